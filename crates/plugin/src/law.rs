@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use crate::{Plugin, Result};
 
 /// A facet velocity law.
@@ -71,4 +73,12 @@ pub struct Facets<'a> {
     pub edge_spoke_convex: &'a [bool],
     /// The facet across the edge, as an index into the arrays from `normal` to `mean_height`.
     pub edge_neighbour: &'a [u32],
+}
+
+impl Facets<'_> {
+    /// The edges of one of the first `count` facets, as indices into the `edge_` arrays.
+    #[inline]
+    pub fn edges(&self, facet: usize) -> Range<usize> {
+        self.edge_start[facet] as usize..self.edge_start[facet + 1] as usize
+    }
 }

@@ -1,11 +1,22 @@
 //! Facet velocity laws and policies for ambiguous events.
+//!
+//! Implement [`Plugin`] and either [`Law`] or [`Policy`], name the type in [`export!`], and build
+//! the crate as a `cdylib`. `facetflow plugin new` writes such a crate.
 
+pub mod abi;
+#[doc(hidden)]
+pub mod export;
 mod law;
 mod needs;
+mod panics;
+mod parameters;
 mod policy;
+#[doc(hidden)]
+pub mod sources;
 
 pub use law::{Facets, Law, Totals};
 pub use needs::Needs;
+pub use parameters::{Parameter, Parameters};
 pub use policy::{Event, NewEdge, Policy, Resolution};
 
 /// What a law or policy returns. The message reaches the user as written.

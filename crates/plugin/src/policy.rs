@@ -61,3 +61,14 @@ pub struct NewEdge {
     /// True for a ridge, false for a valley.
     pub convex: bool,
 }
+
+impl Event<'_> {
+    /// The index of the resolution with the highest score; of equals, the first.
+    ///
+    /// A tuple scores by its first member, then by its second.
+    pub fn best<S: PartialOrd>(&self, score: impl Fn(&Resolution) -> S) -> usize {
+        let scores = self.resolutions.iter().map(score).enumerate();
+        let best = scores.reduce(|best, next| if next.1 > best.1 { next } else { best });
+        best.map_or(0, |(index, _)| index)
+    }
+}

@@ -1,0 +1,162 @@
+//! A law's parameter that depends on the facet's orientation, such as an etch rate or an energy.
+//!
+//! A table is one number, or entries `KEY=VALUE` parted by semicolons. A key is a Miller family
+//! `{111}`, a gradient `1,0`, or `*` for all other orientations.
+
+use facetflow_miller::{Crystal, Wafer};
+use facetflow_plugin::{Parameter, Parameters, Result};
+
+/// The substrate plane. A plugin that uses [`Table`] declares this and the next three.
+pub const SUBSTRATE: Parameter = Parameter::new(
+    "substrate",
+    "",
+    "The substrate plane for Miller families; 001 or 0001 if empty.",
+);
+/// The crystal system.
+pub const CRYSTAL: Parameter = Parameter::new("crystal", "cubic", "cubic or hexagonal.");
+/// The axial ratio.
+pub const C_OVER_A: Parameter =
+    Parameter::new("c-over-a", "1.632993161855452", "The axial ratio of a hexagonal crystal.");
+/// The crystal's turn about z.
+pub const ROTATION: Parameter = Parameter::new(
+    "rotation",
+    "0",
+    "Degrees counter-clockwise from the x axis to the crystal's a axis, seen from above.",
+);
+
+/// A facet takes the nearest entry within this many radians, so that 1.414 serves for √2.
+const TOLERANCE: f64 = 1e-3;
+
+/// A value for each orientation.
+#[derive(Clone, Debug)]
+pub struct Table {
+    name: &'static str,
+    entries: Vec<Entry>,
+    others: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    key: String,
+    normal: [f64; 3],
+    value: f64,
+}
+
+/// The gradient of a facet with this normal.
+#[inline]
+pub fn gradient([x, y, z]: [f64; 3]) -> [f64; 2] {
+    [-x / z, -y / z]
+}
+
+impl Table {
+    /// Reads `text`, the value of the parameter `name`, for the crystal that `given` describes.
+    pub fn new(name: &'static str, text: &str, given: &Parameters) -> Result<Self> {
+        let (wafer, rotation) = (wafer(given)?, given.number("rotation")?.to_radians());
+        let mut table = Self { name, entries: Vec::new(), others: None };
+        for entry in text.split([';', '\n']).map(str::trim).filter(|entry| !entry.is_empty()) {
+            let added = table.add(entry, &wafer, rotation);
+            added.map_err(|cause| format!("parameter `{name}`, at `{entry}`: {cause}"))?;
+        }
+        if table.values().next().is_none() {
+            return Err(format!("parameter `{name}` gives no upward orientation a value"));
+        }
+        Ok(table)
+    }
+
+    /// Every value in the table.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        self.entries.iter().map(|entry| entry.value).chain(self.others)
+    }
+
+    /// The value for a facet with this unit normal.
+    #[inline]
+    pub fn at(&self, normal: [f64; 3]) -> Result<f64> {
+        let (mut least, mut value) = (TOLERANCE * TOLERANCE, self.others);
+        for entry in &self.entries {
+            let distance = squared_distance(entry.normal, normal);
+            if distance < least {
+                (least, value) = (distance, Some(entry.value));
+            }
+        }
+        value.ok_or_else(|| self.missing(normal))
+    }
+
+    fn add(&mut self, entry: &str, wafer: &Wafer, rotation: f64) -> Result<()> {
+        let (key, value) = entry.split_once('=').unwrap_or(("*", entry));
+        if value.contains('=') {
+            return Err("entries are parted by semicolons, as in {111}=1; {100}=2".into());
+        }
+        let (key, value) = (key.trim(), number(value)?);
+        if key == "*" {
+            let twice = self.others.replace(value).is_some();
+            return if twice { Err("a second value for all orientations".into()) } else { Ok(()) };
+        }
+        for [p, q] in gradients(key, wafer, rotation)? {
+            let length = p.hypot(q).hypot(1.0);
+            let normal = [-p, -q, 1.0].map(|component| component / length);
+            let same = |old: &&Entry| squared_distance(old.normal, normal) < 1e-20;
+            if let Some(old) = self.entries.iter().find(same) {
+                return Err(format!("`{}` has already given this orientation a value", old.key));
+            }
+            self.entries.push(Entry { key: key.into(), normal, value });
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn missing(&self, normal: [f64; 3]) -> String {
+        let [p, q] = gradient(normal).map(|component| (component * 1e6).round() / 1e6 + 0.0);
+        let tilt = |normal: [f64; 3]| normal[2].min(1.0).acos();
+        let turn = |entry: &Entry| {
+            let ([a, b, _], [x, y, _]) = (entry.normal, normal);
+            (a * y - b * x).atan2(a * x + b * y).to_degrees().rem_euclid(360.0)
+        };
+        let turned = self.entries.iter().filter(|entry| {
+            entry.key.starts_with('{') && (tilt(entry.normal) - tilt(normal)).abs() < TOLERANCE
+        });
+        let hint = turned.min_by(|a, b| turn(a).total_cmp(&turn(b))).map(|entry| {
+            format!(" It is as steep as {}, turned by {:.1} degrees.", entry.key, turn(entry))
+        });
+        format!(
+            "parameter `{}` has no value for the facets of gradient {p},{q}.{} Add an entry \
+             `{p},{q}=VALUE` or `*=VALUE`, or set `substrate`, `crystal` and `rotation` to those \
+             of the surface",
+            self.name,
+            hint.unwrap_or_default()
+        )
+    }
+}
+
+fn wafer(given: &Parameters) -> Result<Wafer> {
+    let c_over_a = given.number("c-over-a")?;
+    let (crystal, basal) = match given.text("crystal")?.trim() {
+        "cubic" => (Crystal::Cubic, "001"),
+        "hexagonal" => (Crystal::Hexagonal { c_over_a }, "0001"),
+        other => return Err(format!("parameter `crystal` is cubic or hexagonal, not `{other}`")),
+    };
+    let substrate = given.text("substrate")?.trim();
+    Wafer::new(crystal, if substrate.is_empty() { basal } else { substrate })
+        .map_err(|cause| format!("parameter `substrate` or `c-over-a`: {cause}"))
+}
+
+fn gradients(key: &str, wafer: &Wafer, rotation: f64) -> Result<Vec<[f64; 2]>> {
+    if key.starts_with('{') {
+        let (sin, cos) = rotation.sin_cos();
+        let family = wafer.gradients(key).map_err(|cause| cause.to_string())?;
+        return Ok(family.iter().map(|[p, q]| [cos * p - sin * q, sin * p + cos * q]).collect());
+    }
+    match key.trim_start_matches('(').trim_end_matches(')').split(',').collect::<Vec<_>>()[..] {
+        [p, q] => Ok(vec![[number(p)?, number(q)?]]),
+        _ => Err("a key is a family such as {111}, a gradient such as 1,0, or *".into()),
+    }
+}
+
+fn number(text: &str) -> Result<f64> {
+    let number = text.trim().parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("`{}` is not a number such as 0.5 or 1e-3", text.trim()))
+}
+
+#[inline]
+fn squared_distance(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|axis| (a[axis] - b[axis]) * (a[axis] - b[axis])).sum()
+}

@@ -1,0 +1,160 @@
+//! A plugin's instance behind the C interface, as a [`Law`] or [`Policy`].
+//!
+//! Each `unsafe` call here passes what the header promises, valid for the length of the call.
+#![allow(unsafe_code)]
+
+use std::ffi::{CString, c_void};
+use std::ptr;
+
+use facetflow_plugin::abi::{self, Descriptor, Sink};
+use facetflow_plugin::{Event, Facets, Law, Needs, Plugin, Policy, Result, Totals};
+
+/// Every bit up to the last one defined.
+const KNOWN_NEEDS: u32 = 2 * Needs::PERSISTENCE.0 - 1;
+
+pub(crate) struct Instance {
+    descriptor: Descriptor,
+    this: *mut c_void,
+    name: String,
+    needs: Needs,
+}
+
+// SAFETY: the header requires that an instance can be used from any thread, and from several at
+// once through the functions that take it as const. Only those are called through `&self`.
+unsafe impl Send for Instance {}
+// SAFETY: as above.
+unsafe impl Sync for Instance {}
+
+/// Runs `work` with a sink, and returns also what was written to it.
+fn collect<T>(work: impl FnOnce(*const Sink) -> T) -> (T, Vec<u8>) {
+    unsafe extern "C" fn write(context: *mut c_void, bytes: *const c_void, length: usize) {
+        if !bytes.is_null() {
+            let bytes = unsafe { std::slice::from_raw_parts(bytes.cast(), length) };
+            unsafe { &mut *context.cast::<Vec<u8>>() }.extend_from_slice(bytes);
+        }
+    }
+    let mut bytes = Vec::new();
+    let outcome = work(&Sink { context: (&raw mut bytes).cast(), write });
+    (outcome, bytes)
+}
+
+/// Calls one of the plugin's functions, if it has it, and turns its status into a result.
+fn call<F>(function: Option<F>, with: impl FnOnce(F, *const Sink) -> i32) -> Result<()> {
+    let Some(function) = function else { return Ok(()) };
+    match collect(|error| with(function, error)) {
+        (abi::OK, _) => Ok(()),
+        (status, message) if message.is_empty() => Err(format!("failed with status {status}")),
+        (_, message) => Err(String::from_utf8_lossy(&message).into_owned()),
+    }
+}
+
+impl Instance {
+    /// `settings` has every declared parameter, in order.
+    pub(crate) fn new(
+        descriptor: Descriptor,
+        name: &str,
+        settings: &[(String, String)],
+    ) -> Result<Self> {
+        let mut texts = Vec::new();
+        let mut values = Vec::new();
+        for (key, value) in settings {
+            let text = CString::new(value.as_str());
+            texts.push(text.map_err(|_| format!("parameter `{key}` holds a zero byte"))?);
+        }
+        for (text, (_, value)) in texts.iter().zip(settings) {
+            let number = value.trim().parse().ok().filter(|number: &f64| number.is_finite());
+            values.push(abi::Value { text: text.as_ptr(), number: number.unwrap_or(f64::NAN) });
+        }
+        let mut this = ptr::null_mut();
+        call(descriptor.create, |create, error| unsafe {
+            create(values.as_ptr(), &mut this, error)
+        })?;
+        let mut instance = Self { descriptor, this, name: name.into(), needs: Needs::NOTHING };
+        call(descriptor.needs, |needs, error| unsafe {
+            needs(this, &mut instance.needs.0, error)
+        })?;
+        match instance.needs.0 & !KNOWN_NEEDS {
+            0 => Ok(instance),
+            bits => Err(format!("it needs inputs ({bits:#x}) that only a newer facetflow has")),
+        }
+    }
+
+    fn named(&self, outcome: Result<()>) -> Result<()> {
+        outcome.map_err(|message| format!("`{}`: {message}", self.name))
+    }
+
+    /// `values` has room for what `function` writes.
+    fn batch(
+        &self,
+        function: Option<abi::Batch>,
+        facets: &Facets<'_>,
+        values: &mut [f64],
+    ) -> Result<()> {
+        self.named(abi::Facets::lend(facets).and_then(|facets| {
+            call(function, |function, error| unsafe {
+                function(self.this, &facets, values.as_mut_ptr(), error)
+            })
+        }))
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        if let Some(destroy) = self.descriptor.destroy {
+            unsafe { destroy(self.this) }
+        }
+    }
+}
+
+impl Plugin for Instance {
+    fn needs(&self) -> Needs {
+        self.needs
+    }
+
+    fn begin_step(&mut self, time: f64, totals: &Totals) -> Result<()> {
+        self.named(call(self.descriptor.begin_step, |begin_step, error| unsafe {
+            begin_step(self.this, time, totals, error)
+        }))
+    }
+
+    fn save(&self) -> Result<Vec<u8>> {
+        let (outcome, state) = collect(|state| {
+            call(self.descriptor.save, |save, error| unsafe { save(self.this, state, error) })
+        });
+        self.named(outcome).map(|()| state)
+    }
+
+    fn restore(&mut self, state: &[u8]) -> Result<()> {
+        self.named(call(self.descriptor.restore, |restore, error| unsafe {
+            restore(self.this, state.as_ptr(), state.len(), error)
+        }))
+    }
+}
+
+impl Law for Instance {
+    fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<()> {
+        let Some(velocities) = velocities.get_mut(..facets.count) else {
+            return self.named(Err(format!("was given no room for {} velocities", facets.count)));
+        };
+        // A velocity that the plugin forgets is then reported, not left over from another batch.
+        velocities.fill(f64::NAN);
+        self.batch(self.descriptor.velocities, facets, velocities)
+    }
+
+    fn sums(&self, facets: &Facets<'_>) -> Result<[f64; 4]> {
+        let mut sums = [0.0; 4];
+        self.batch(self.descriptor.sums, facets, &mut sums).map(|()| sums)
+    }
+}
+
+impl Policy for Instance {
+    fn choose(&self, event: &Event<'_>) -> Result<usize> {
+        let mut choice = usize::MAX;
+        let outcome = abi::Event::lend(event).and_then(|event| {
+            call(self.descriptor.choose, |choose, error| unsafe {
+                choose(self.this, &event, &mut choice, error)
+            })
+        });
+        self.named(outcome).map(|()| choice)
+    }
+}
