@@ -112,10 +112,10 @@ pub fn new_crate(folder: &Path, template: Template) -> Result<Vec<PathBuf>, Erro
 
 fn name(folder: &Path) -> Result<&str, &'static str> {
     let name = folder.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-    let allowed = |c: char| c.is_ascii_alphanumeric() || c == '-' || c == '_';
+    let allowed = |c: char| matches!(c, 'a'..='z' | '0'..='9' | '-' | '_');
     if !name.starts_with(|c: char| c.is_ascii_alphabetic()) || !name.chars().all(allowed) {
         return Err("the folder names the plugin, so it must start with a letter and hold only \
-                    letters, digits, - and _");
+                    small letters, digits, - and _");
     }
     if name.replace('_', "-") == "facetflow-plugin" {
         return Err("that is the name of the plugin kit");

@@ -11,11 +11,11 @@ use crate::support::*;
 #[test]
 fn a_new_rust_law_builds_and_loads() {
     let outside = tempfile::tempdir().unwrap();
-    let folder = outside.path().join("it's here").join("My-drift");
+    let folder = outside.path().join("it's here").join("my-drift");
     assert!(new_crate(&folder, Template::Law).unwrap().iter().all(|file| file.is_file()));
     assert_says(refusal(text(&folder), &[]), "Build it first");
     cargo_build(&folder);
-    assert_eq!(Module::open(text(&folder)).unwrap().description().name, "My-drift");
+    assert_eq!(Module::open(text(&folder)).unwrap().description().name, "my-drift");
     assert_eq!(velocities(&*law(text(&folder), &[("rate", "2")]), &sample()), Ok(vec![100.0]));
 }
 
@@ -50,7 +50,7 @@ fn nothing_is_overwritten_and_bad_names_write_nothing() {
     let manifest = outside.path().join("mine").join("Cargo.toml");
     fs::create_dir(manifest.parent().unwrap()).unwrap();
     fs::write(&manifest, "my work").unwrap();
-    for name in ["mine", "2fast", "my law", "a\"b", "facetflow_plugin", "mine/Cargo.toml/law"] {
+    for name in ["mine", "2fast", "Drift", "my law", "a\"b", "facetflow_plugin", "mine/Cargo.toml/law"] {
         assert!(new_crate(&outside.path().join(name), Template::Law).unwrap_err().is_input_error());
     }
     assert_eq!(fs::read_to_string(manifest).unwrap(), "my work");
