@@ -1,0 +1,222 @@
+use std::collections::HashSet;
+
+use super::{Image, Periods, Plane, cross};
+use crate::Error;
+
+/// The most orientations one surface may have.
+pub const MAX_ORIENTATIONS: usize = 4096;
+
+const MAX_GRADIENT: i32 = 1 << 20;
+const MAX_RISE: f64 = (1u64 << 55) as f64;
+
+/// Relative errors within which gradients count as rational, with the largest denominator tried:
+/// one for numbers given in full, one for numbers typed to seven decimals.
+const RATIONAL: [(f64, i32); 2] = [(2e-12, 1 << 17), (4e-7, 256)];
+
+/// The coordinates in which gradients are integers.
+///
+/// Orientation `[p, q]` has the gradient `p·basis[0] + q·basis[1]`. Lattice coordinates are
+/// `X = basis[0]·(x, y) / unit`, `Y = basis[1]·(x, y) / unit` and `Z = z / unit`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Lattice {
+    pub basis: [[f64; 2]; 2],
+    pub orientations: Vec<[i32; 2]>,
+    pub gradients: Vec<[f64; 2]>,
+    /// The furthest that a gradient was moved to make it an integer.
+    pub rounding: f64,
+    pub domain: [f64; 2],
+    pub unit: f64,
+    pub periods: Periods,
+}
+
+impl Lattice {
+    /// Finds small integers where the gradients have them, since exact collinearity decides which
+    /// events exist, and rounds to 20 bits otherwise.
+    pub fn new(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<Self, Error> {
+        check_ranges(gradients, domain)?;
+        let [first, second] = widest_pair(gradients)?;
+        let shares: Vec<[f64; 2]> = gradients
+            .iter()
+            .map(|&g| [wedge(g, second), wedge(first, g)].map(|area| area / wedge(first, second)))
+            .collect();
+        let denominator = f64::from(common_denominator(shares.as_flattened()));
+        let orientations: Vec<[i32; 2]> =
+            shares.iter().map(|share| share.map(|s| (s * denominator).round() as i32)).collect();
+        let basis = [first, second].map(|vector| vector.map(|x| x / denominator));
+        let rounded: Vec<[f64; 2]> = orientations.iter().map(|&o| gradient(&basis, o)).collect();
+        let rounding = std::iter::zip(gradients, &rounded)
+            .map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]))
+            .fold(0.0, f64::max);
+        let is_exact = rounding <= 1e-13 * first[0].hypot(first[1]);
+
+        let sides = [0, 1].map(|side| [0, 1].map(|axis| basis[axis][side] * domain[side]));
+        let unit = power_of_two_above(largest_rise(&orientations, sides) / MAX_RISE * 1.001);
+        let lattice = Self {
+            basis,
+            orientations,
+            gradients: if is_exact { gradients.to_vec() } else { rounded },
+            rounding: if is_exact { 0.0 } else { rounding },
+            domain,
+            unit,
+            periods: sides.map(|side| side.map(|x| (x / unit).round() as i64)),
+        };
+        lattice.check().map(|()| lattice)
+    }
+
+    /// Enforces the bit budget, and that the floats describe the integers.
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        check_ranges(&self.gradients, self.domain)?;
+        let periods = self.periods.map(|side| side.map(|x| x as f64));
+        let is_near = |a: f64, b: f64, scale: f64| (a - b).abs() <= 1e-7 * scale;
+        let steepest = self.gradients.iter().map(|g| g[0].hypot(g[1])).fold(0.0, f64::max);
+        let holds = self.orientations.len() == self.gradients.len()
+            && self.orientations.as_flattened().iter().all(|p| p.unsigned_abs() <= 1 << 20)
+            && (0.0..=MAX_RISE).contains(&largest_rise(&self.orientations, periods))
+            && periods.as_flattened().iter().all(|x| x.abs() <= MAX_RISE)
+            && self.unit > 0.0
+            && self.rounding >= 0.0
+            && wedge(periods[0], periods[1]) > 0.0
+            && (0..2).all(|side| {
+                let length = periods[side][0].hypot(periods[side][1]);
+                let period = |axis: usize| self.basis[axis][side] * self.domain[side] / self.unit;
+                (0..2).all(|axis| is_near(period(axis), periods[side][axis], length))
+            })
+            && std::iter::zip(&self.orientations, &self.gradients).all(|(&orientation, given)| {
+                let implied = gradient(&self.basis, orientation);
+                (0..2).all(|axis| is_near(implied[axis], given[axis], steepest))
+            });
+        if !holds {
+            return Err(Error::Invalid("the box and gradients do not fit exact integers".into()));
+        }
+        let mut seen = HashSet::new();
+        for (orientation, given) in std::iter::zip(&self.orientations, &self.gradients) {
+            if !seen.insert(orientation) {
+                return Err(Error::Invalid(format!(
+                    "the gradient ({}, {}) is given twice, or within a millionth of another",
+                    given[0], given[1]
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    /// The plane of an orientation through a point, whose height is measured from the datum.
+    pub fn plane_through(&self, orientation: usize, point: [f64; 3]) -> Plane {
+        let [p, q] = self.orientations[orientation];
+        let rise = |side: usize| {
+            let [x, y] = self.periods[side];
+            (i64::from(p) * x + i64::from(q) * y) as f64 * (point[side] / self.domain[side])
+        };
+        Plane { p, q, c: (point[2] / self.unit - rise(0) - rise(1)).round() as i64 }
+    }
+
+    #[inline]
+    pub fn shifted(&self, plane: Plane, image: Image) -> Plane {
+        plane.shifted(image, &self.periods)
+    }
+
+    /// False only where no three gradients lie in line, which rules out the irregular events.
+    pub fn has_collinear_gradients(&self) -> bool {
+        let all = &self.orientations;
+        let step = |a: usize, b: usize| [all[b][0] - all[a][0], all[b][1] - all[a][1]];
+        let is_in_line =
+            |a: usize| (0..a).any(|b| (0..b).any(|c| cross(step(a, b), step(a, c)) == 0));
+        all.len() > 256 || (0..all.len()).any(is_in_line)
+    }
+
+    /// The upward unit normal of an orientation.
+    pub fn normal(&self, orientation: usize) -> [f64; 3] {
+        let [x, y] = self.gradients[orientation];
+        let up = 1.0 / (1.0 + x * x + y * y).sqrt();
+        [-x * up, -y * up, up]
+    }
+
+    /// The map back to x and y. It goes through the periods, so that the box closes exactly.
+    pub fn chart(&self) -> Chart {
+        let [a, b] = self.periods.map(|side| side.map(|x| x as f64));
+        let [width, height] = self.domain.map(|length| length / wedge(a, b));
+        Chart([[b[1] * width, -b[0] * width], [-a[1] * height, a[0] * height]])
+    }
+}
+
+/// The linear map from lattice coordinates to x and y.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chart([[f64; 2]; 2]);
+
+impl Chart {
+    #[inline]
+    pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        self.0.map(|row| row[0] * x + row[1] * y)
+    }
+
+    /// The projected area of a unit square of the lattice.
+    pub fn area(&self) -> f64 {
+        wedge(self.0[0], self.0[1])
+    }
+}
+
+fn wedge(a: [f64; 2], b: [f64; 2]) -> f64 {
+    a[0] * b[1] - a[1] * b[0]
+}
+
+fn gradient(basis: &[[f64; 2]; 2], [p, q]: [i32; 2]) -> [f64; 2] {
+    [0, 1].map(|axis| f64::from(p) * basis[0][axis] + f64::from(q) * basis[1][axis])
+}
+
+fn largest_rise(orientations: &[[i32; 2]], sides: [[f64; 2]; 2]) -> f64 {
+    let span = |axis: usize| sides[0][axis].abs() + sides[1][axis].abs();
+    let rise = |o: &[i32; 2]| f64::from(o[0]).abs() * span(0) + f64::from(o[1]).abs() * span(1);
+    orientations.iter().map(rise).fold(0.0, f64::max)
+}
+
+fn power_of_two_above(value: f64) -> f64 {
+    f64::from_bits(((value.to_bits() >> 52) + 1) << 52)
+}
+
+fn check_ranges(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<(), Error> {
+    let [width, height] = domain;
+    let cause = if !domain.iter().all(|length| (1e-30..=1e30).contains(length)) {
+        format!("the box is {width} by {height}; each side must lie between 1e-30 and 1e30")
+    } else if width.max(height) > 1e4 * width.min(height) {
+        format!("the box is {width} by {height}; one side may be at most 10,000 times the other")
+    } else if gradients.len() > MAX_ORIENTATIONS {
+        format!("there are {} orientations; the limit is {MAX_ORIENTATIONS}", gradients.len())
+    } else if let Some([x, y]) = gradients.iter().find(|g| !(0.0..=1e6).contains(&g[0].hypot(g[1])))
+    {
+        format!("the gradient ({x}, {y}) is not a number of magnitude at most 1e6")
+    } else {
+        return Ok(());
+    };
+    Err(Error::Invalid(cause))
+}
+
+/// The two gradients that span the most area, counter-clockwise: all others are at most 1 of each.
+fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
+    let mut widest = ([[0.0; 2]; 2], 0.0);
+    for &a in gradients {
+        for &b in gradients {
+            if wedge(a, b) > widest.1 {
+                widest = ([a, b], wedge(a, b));
+            }
+        }
+    }
+    let steepest = gradients.iter().map(|g| g[0] * g[0] + g[1] * g[1]).fold(0.0, f64::max);
+    if widest.1 <= 1e-6 * steepest || widest.1 < 1e-18 {
+        return Err(Error::Invalid(
+            "the gradients lie on one line, so the surface is flat or has only endless ridges"
+                .into(),
+        ));
+    }
+    Ok(widest.0)
+}
+
+fn common_denominator(shares: &[f64]) -> i32 {
+    let fits = |denominator: i32, tolerance: f64| {
+        let scale = f64::from(denominator);
+        shares.iter().all(|s| (s * scale - (s * scale).round()).abs() <= tolerance * scale)
+    };
+    RATIONAL
+        .iter()
+        .find_map(|&(tolerance, largest)| (1..=largest).find(|&tried| fits(tried, tolerance)))
+        .unwrap_or(MAX_GRADIENT)
+}

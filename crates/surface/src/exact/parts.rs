@@ -1,0 +1,69 @@
+use super::{Image, Lattice, Line, Plane};
+
+/// The largest offset a stored plane may have.
+pub const MAX_OFFSET: i64 = 1 << 60;
+
+/// The most boxes by which a neighbour may be shifted.
+pub const MAX_IMAGE: u8 = 24;
+
+/// A half-edge: one edge as one of its two facets sees it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Side {
+    pub neighbour: u32,
+    /// The neighbour touches this facet once moved by so many boxes.
+    pub image: Image,
+    /// With the two gradients, this fixes the edge's tangent for life.
+    pub ridge: bool,
+    pub ends_loop: bool,
+}
+
+impl Side {
+    #[inline]
+    pub fn new(neighbour: u32, image: Image, ridge: bool, ends_loop: bool) -> Self {
+        Self { neighbour, image, ridge, ends_loop }
+    }
+
+    #[inline]
+    pub fn faces(&self, neighbour: u32, image: Image) -> bool {
+        self.neighbour == neighbour && self.image == image
+    }
+}
+
+/// A surface's whole state. Each facet's sides lie together, in loop order, the outer loop first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parts {
+    pub lattice: Lattice,
+    pub time: f64,
+    /// The height of `Z = 0`, kept out of the offsets because it can grow without limit.
+    pub datum: f64,
+    pub orientation: Vec<u16>,
+    pub offset: Vec<i64>,
+    pub first_side: Vec<u32>,
+    pub sides: Vec<Side>,
+}
+
+impl Parts {
+    #[inline]
+    pub fn plane(&self, facet: usize) -> Plane {
+        let [p, q] = self.lattice.orientations[usize::from(self.orientation[facet])];
+        Plane { p, q, c: self.offset[facet] }
+    }
+
+    #[inline]
+    pub fn ring(&self, facet: usize) -> &[Side] {
+        &self.sides[self.first_side[facet] as usize..self.first_side[facet + 1] as usize]
+    }
+
+    /// The line of one side of the facet that lies in `plane`.
+    #[inline]
+    pub fn line(&self, plane: Plane, side: &Side) -> Line {
+        let neighbour = self.lattice.shifted(self.plane(side.neighbour as usize), side.image);
+        Line::between(plane, neighbour, side.ridge)
+    }
+
+    /// One of a facet's junctions, in lattice coordinates.
+    pub fn first_junction(&self, facet: usize) -> [f64; 2] {
+        let (plane, ring) = (self.plane(facet), self.ring(facet));
+        self.line(plane, &ring[0]).meet(&self.line(plane, &ring[1]))
+    }
+}

@@ -1,0 +1,66 @@
+use std::cmp::Ordering;
+
+use super::{Line, Ruled};
+
+/// A whole number of boxes along x and y.
+pub type Image = [i8; 2];
+
+/// The box's two sides in lattice coordinates.
+pub type Periods = [[i64; 2]; 2];
+
+#[inline]
+pub fn plus(a: Image, b: Image) -> Image {
+    [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1])]
+}
+
+#[inline]
+pub fn minus(a: Image, b: Image) -> Image {
+    [a[0].wrapping_sub(b[0]), a[1].wrapping_sub(b[1])]
+}
+
+/// How much the linear function `slope · X` gains over `image`.
+#[inline]
+pub(super) fn rise(slope: [i32; 2], image: Image, periods: &Periods) -> i64 {
+    if image == [0, 0] {
+        return 0;
+    }
+    let along = |axis: usize| {
+        let shift = i64::from(image[0]) * periods[0][axis] + i64::from(image[1]) * periods[1][axis];
+        i64::from(slope[axis]).wrapping_mul(shift)
+    };
+    along(0).wrapping_add(along(1))
+}
+
+/// The plane `Z = p·X + q·Y + c`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Plane {
+    pub p: i32,
+    pub q: i32,
+    pub c: i64,
+}
+
+impl Plane {
+    #[inline]
+    pub fn is_parallel_to(self, other: Self) -> bool {
+        (self.p, self.q) == (other.p, other.q)
+    }
+
+    /// The same plane moved by `image` boxes.
+    #[inline]
+    pub fn shifted(self, image: Image, periods: &Periods) -> Self {
+        Self { c: self.c.wrapping_sub(rise([self.p, self.q], image, periods)), ..self }
+    }
+}
+
+/// Twice the signed area of the triangle of gradients; zero where the planes have no junction.
+#[inline]
+pub fn turn(a: Plane, b: Plane, c: Plane) -> i64 {
+    super::cross([b.p - a.p, b.q - a.q], [c.p - a.p, c.q - a.q])
+}
+
+/// Whether `other` passes above (`Greater`), through or below the junction of three planes.
+#[inline]
+pub fn above([a, b, c]: [Plane; 3], other: Plane) -> Ordering {
+    let line = |plane| Line::between(a, plane, true);
+    line(other).side_of(&line(b), &line(c)).cmp(&0)
+}

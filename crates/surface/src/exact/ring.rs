@@ -1,0 +1,200 @@
+//! A facet's ring of sides: finding one's way round it, and exact questions about its loops.
+
+use std::ops::Range;
+
+use super::{Ruled, Side, cross, minus};
+
+/// The index ranges of a ring's loops.
+#[inline]
+pub fn loops(ring: &[Side]) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    ring.split_inclusive(|side| side.ends_loop).map(move |sides| {
+        start += sides.len();
+        start - sides.len()..start
+    })
+}
+
+#[inline]
+pub fn next(ring: &[Side], index: usize) -> usize {
+    if !ring[index].ends_loop {
+        return index + 1;
+    }
+    ring[..index].iter().rposition(|side| side.ends_loop).map_or(0, |end| end + 1)
+}
+
+#[inline]
+pub fn previous(ring: &[Side], index: usize) -> usize {
+    if index > 0 && !ring[index - 1].ends_loop {
+        return index - 1;
+    }
+    ring[index..].iter().position(|side| side.ends_loop).map_or(index, |steps| index + steps)
+}
+
+/// Where side `index` of `facet` stands in its neighbour's ring.
+///
+/// Two facets may share several edges, but three planes meet only once, so the facet at the
+/// edge's end tells them apart.
+#[inline]
+pub fn twin(facet: u32, ring: &[Side], index: usize, neighbour_ring: &[Side]) -> Option<usize> {
+    let (side, after) = (ring[index], ring[next(ring, index)]);
+    let (back, terminal) = (minus([0, 0], side.image), minus(after.image, side.image));
+    neighbour_ring.iter().enumerate().position(|(candidate, other)| {
+        other.faces(facet, back)
+            && neighbour_ring[previous(neighbour_ring, candidate)].faces(after.neighbour, terminal)
+    })
+}
+
+/// Whether a direction's angle lies in [0, π).
+#[inline]
+pub fn points_up(direction: [i32; 2]) -> bool {
+    direction[1] > 0 || (direction[1] == 0 && direction[0] > 0)
+}
+
+/// +1 for an outer loop and −1 for a hole, from the normals of its sides.
+pub fn turning_number(normals: impl DoubleEndedIterator<Item = [i32; 2]> + Clone) -> i32 {
+    let Some(mut before) = normals.clone().next_back() else { return 0 };
+    let mut turns = 0;
+    for normal in normals {
+        match (points_up(before), points_up(normal), cross(before, normal) > 0) {
+            (false, true, true) => turns += 1,
+            (true, false, false) => turns -= 1,
+            _ => {}
+        }
+        before = normal;
+    }
+    turns
+}
+
+/// Whether a simple loop surrounds the crossing of two lines, which must not lie on the loop.
+pub fn surrounds<L: Ruled>(lines: &[L], [across, ray]: [&L; 2]) -> bool {
+    let count = lines.len();
+    let end_is_left = |index: usize| ray.side_of(&lines[index], &lines[(index + 1) % count]) >= 0;
+    let mut start_is_left = end_is_left(count - 1);
+    let mut inside = false;
+    for (index, line) in lines.iter().enumerate() {
+        let is_left = end_is_left(index);
+        if is_left != start_is_left && (line.side_of(across, ray) > 0) == is_left {
+            inside = !inside;
+        }
+        start_is_left = is_left;
+    }
+    inside
+}
+
+/// For each of a facet's loops, the outer loop that it belongs to. None if a hole has no outer loop.
+pub fn nest<L: Ruled>(loops: &[&[L]]) -> Option<Vec<usize>> {
+    let is_outer = |index: &usize| turning_number(loops[*index].iter().map(L::normal)) == 1;
+    let mut outers: Vec<usize> = (0..loops.len()).filter(is_outer).collect();
+    // The longest loop takes whatever the others leave, so it is seldom walked.
+    outers.sort_by_key(|&outer| loops[outer].len());
+    let (&longest, others) = outers.split_last()?;
+    let holds =
+        |outer: usize, inner: usize| surrounds(loops[outer], [&loops[inner][0], &loops[inner][1]]);
+    let owner = |index: usize| {
+        if outers.contains(&index) {
+            return index;
+        }
+        let around = others.iter().copied().filter(|&outer| holds(outer, index));
+        match around.reduce(|a, b| if holds(a, b) { b } else { a }) {
+            Some(outer) if !(holds(outer, longest) && holds(longest, index)) => outer,
+            _ => longest,
+        }
+    };
+    Some((0..loops.len()).map(owner).collect())
+}
+
+/// Closes the loop that starts at `first`, fusing sides in line with one another. False if
+/// fewer than three are left.
+pub fn close_loop(sides: &mut Vec<Side>, first: usize) -> bool {
+    let mut end = first;
+    for index in first..sides.len() {
+        let side = Side { ends_loop: false, ..sides[index] };
+        if end == first || sides[end - 1] != side {
+            sides[end] = side;
+            end += 1;
+        }
+    }
+    if end > first + 1 && sides[end - 1] == sides[first] {
+        end -= 1;
+    }
+    sides.truncate(end);
+    if end < first + 3 {
+        return false;
+    }
+    sides[end - 1].ends_loop = true;
+    true
+}
+
+/// An edge as a line between two others; a missing end lies at infinity.
+pub struct Segment<'a, L> {
+    pub from: Option<&'a L>,
+    pub line: &'a L,
+    pub to: Option<&'a L>,
+}
+
+impl<L: Ruled> Segment<'_, L> {
+    /// Whether `other` crosses this segment's closed extent.
+    #[inline]
+    pub fn is_reached_by(&self, other: &L) -> bool {
+        self.from.is_none_or(|from| self.line.run(from, other) >= 0)
+            && self.to.is_none_or(|to| self.line.run(other, to) >= 0)
+    }
+
+    /// Whether two segments share a point. Collinear ones never count: where those overlap, the
+    /// edge that follows one of them touches the other.
+    #[inline]
+    pub fn touches(&self, other: &Self) -> bool {
+        self.line.turn_to(other.line) != 0
+            && self.is_reached_by(other.line)
+            && other.is_reached_by(self.line)
+    }
+}
+
+/// An axis-aligned box in lattice coordinates, for ruling out pairs of edges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bounds {
+    pub low: [f64; 2],
+    pub high: [f64; 2],
+}
+
+impl Bounds {
+    #[inline]
+    pub fn around(point: [f64; 2], slack: f64) -> Self {
+        Self { low: point.map(|x| x - slack), high: point.map(|x| x + slack) }
+    }
+
+    #[inline]
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            low: [0, 1].map(|axis| self.low[axis].min(other.low[axis])),
+            high: [0, 1].map(|axis| self.high[axis].max(other.high[axis])),
+        }
+    }
+
+    #[inline]
+    pub fn meets(&self, other: &Self) -> bool {
+        (self.low[0] <= other.high[0])
+            & (other.low[0] <= self.high[0])
+            & (self.low[1] <= other.high[1])
+            & (other.low[1] <= self.high[1])
+    }
+}
+
+/// Calls `visit` once with each pair of boxes that meet, by a sweep along X.
+pub fn meeting_pairs(boxes: &[Bounds], order: &mut Vec<u32>, mut visit: impl FnMut(usize, usize)) {
+    order.clear();
+    order.extend(0..boxes.len() as u32);
+    order.sort_unstable_by(|&a, &b| boxes[a as usize].low[0].total_cmp(&boxes[b as usize].low[0]));
+    for (rank, &first) in order.iter().enumerate() {
+        let bounds = &boxes[first as usize];
+        for &second in &order[rank + 1..] {
+            let other = &boxes[second as usize];
+            if other.low[0] > bounds.high[0] {
+                break;
+            }
+            if bounds.meets(other) {
+                visit(first as usize, second as usize);
+            }
+        }
+    }
+}

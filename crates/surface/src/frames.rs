@@ -1,0 +1,74 @@
+//! Changes of numbering and of periodic frame, which leave the surface itself as it is.
+
+use rayon::prelude::*;
+
+use crate::Surface;
+use crate::exact::{Image, Parts, Side, minus, plus};
+
+impl Surface {
+    /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.
+    #[doc(hidden)]
+    pub fn in_spatial_order(self) -> Self {
+        let Self { parts, chart } = self;
+        let domain = parts.lattice.domain;
+        let key = |facet: usize| {
+            let place = chart.place(parts.first_junction(facet));
+            let scale = 65536.0 / domain[0].max(domain[1]);
+            let cell = [0, 1].map(|axis| (place[axis].rem_euclid(domain[axis]) * scale) as u16);
+            (hilbert_index(cell), facet as u32)
+        };
+        let mut order: Vec<(u32, u32)> = (0..parts.offset.len()).into_par_iter().map(key).collect();
+        order.par_sort_unstable();
+        let mut renumbered = vec![0; order.len()];
+        for (new, &(_, old)) in order.iter().enumerate() {
+            renumbered[old as usize] = new as u32;
+        }
+        let old = || order.iter().map(|&(_, old)| old as usize);
+        let mut sides = Vec::with_capacity(parts.sides.len());
+        let mut first_side = Vec::with_capacity(parts.first_side.len());
+        first_side.push(0);
+        for facet in old() {
+            let renumber = |s: &Side| Side { neighbour: renumbered[s.neighbour as usize], ..*s };
+            sides.extend(parts.ring(facet).iter().map(renumber));
+            first_side.push(sides.len() as u32);
+        }
+        let orientation = old().map(|facet| parts.orientation[facet]).collect();
+        let offset = old().map(|facet| parts.offset[facet]).collect();
+        Self { parts: Parts { orientation, offset, first_side, sides, ..parts }, chart }
+    }
+
+    /// Brings drifted facets back to the box and the datum up to the surface, to keep the bit budget.
+    #[doc(hidden)]
+    pub fn recentred(self) -> Self {
+        let Self { mut parts, chart } = self;
+        let domain = parts.lattice.domain;
+        let homeward = |facet: usize| -> Image {
+            let place = chart.place(parts.first_junction(facet));
+            [0, 1].map(|axis| -(place[axis] / domain[axis]).floor() as i8)
+        };
+        let moves: Vec<Image> = (0..parts.offset.len()).into_par_iter().map(homeward).collect();
+        let (plane, [x, y]) = (parts.plane(0), parts.first_junction(0));
+        let level = (f64::from(plane.p) * x + f64::from(plane.q) * y + plane.c as f64) as i64;
+        parts.datum += level as f64 * parts.lattice.unit;
+        for (facet, &own) in moves.iter().enumerate() {
+            parts.offset[facet] = parts.lattice.shifted(parts.plane(facet), own).c - level;
+            let ring = parts.first_side[facet] as usize..parts.first_side[facet + 1] as usize;
+            for side in &mut parts.sides[ring] {
+                side.image = minus(plus(side.image, own), moves[side.neighbour as usize]);
+            }
+        }
+        Self { parts, chart }
+    }
+}
+
+fn hilbert_index([mut x, mut y]: [u16; 2]) -> u32 {
+    let mut index = 0;
+    for bit in (0..16).rev() {
+        let (right, up) = (u32::from(x >> bit & 1), u32::from(y >> bit & 1));
+        index = index << 2 | ((3 * right) ^ up);
+        if up == 0 {
+            (x, y) = if right == 1 { (!y, !x) } else { (y, x) };
+        }
+    }
+    index
+}

@@ -1,0 +1,22 @@
+//! Completely faceted, periodic surfaces `z = h(x, y)`, held exactly.
+//!
+//! A [`Surface`] stores integer planes and who neighbours whom. Junctions are derived from the
+//! three planes that meet there, so nothing drifts, and every `Surface` that exists is valid.
+
+mod check;
+mod error;
+mod event;
+#[doc(hidden)]
+pub mod exact;
+mod facet;
+mod frames;
+mod import;
+pub mod reconnection;
+mod surface;
+#[doc(hidden)]
+pub mod surgery;
+
+pub use error::Error;
+pub use event::{EventKind, EventRecord};
+pub use facet::{Corner, Facet, Outline};
+pub use surface::{Polygon, Surface};

@@ -1,0 +1,131 @@
+use crate::exact::{Chart, Parts};
+use crate::{Error, Facet, Outline, check, import};
+
+/// A valid, periodic, completely faceted surface whose junctions are all triple.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Surface {
+    pub(crate) parts: Parts,
+    pub(crate) chart: Chart,
+}
+
+/// A facet as plain coordinates.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Polygon {
+    /// `[∂h/∂x, ∂h/∂y]`.
+    pub gradient: [f64; 2],
+    /// The outer loop, counter-clockwise, then any holes, clockwise. They may stick out of the box.
+    pub loops: Vec<Vec<[f64; 3]>>,
+}
+
+impl Surface {
+    /// Builds a surface from polygons that tile the periodic box, keeping their order.
+    ///
+    /// Corners are welded, and junctions of more than three edges are unfolded into triple ones by
+    /// moving planes a negligible, fixed amount. A gap, overlap or height jump is an error.
+    pub fn from_polygons(domain: [f64; 2], time: f64, polygons: &[Polygon]) -> Result<Self, Error> {
+        import::from_polygons(domain, time, polygons)
+    }
+
+    /// Every facet as plain coordinates.
+    pub fn to_polygons(&self) -> Vec<Polygon> {
+        let mut outline = Outline::default();
+        let polygon = |facet: Facet<'_>| {
+            facet.outline_into(&mut outline);
+            let loops = outline.loops().map(|corners| corners.iter().map(|c| c.position).collect());
+            Polygon { gradient: facet.gradient(), loops: loops.collect() }
+        };
+        self.facets().map(polygon).collect()
+    }
+
+    /// Tests every invariant in exact arithmetic.
+    pub fn check(&self) -> Result<(), Error> {
+        check::check(&self.parts)
+    }
+
+    /// The simulated time.
+    pub fn time(&self) -> f64 {
+        self.parts.time
+    }
+
+    /// The periodic box.
+    pub fn domain(&self) -> [f64; 2] {
+        self.parts.lattice.domain
+    }
+
+    /// The orientations that facets may have.
+    pub fn gradients(&self) -> &[[f64; 2]] {
+        &self.parts.lattice.gradients
+    }
+
+    /// The furthest that a given gradient was moved to make it exact.
+    pub fn gradient_rounding(&self) -> f64 {
+        self.parts.lattice.rounding
+    }
+
+    /// The number of facets.
+    pub fn facet_count(&self) -> usize {
+        self.parts.offset.len()
+    }
+
+    /// The number of edges.
+    pub fn edge_count(&self) -> usize {
+        self.parts.sides.len() / 2
+    }
+
+    /// The number of junctions.
+    pub fn junction_count(&self) -> usize {
+        self.parts.sides.len() / 3
+    }
+
+    /// One facet.
+    ///
+    /// # Panics
+    /// If `index` is not below [`facet_count`](Self::facet_count).
+    pub fn facet(&self, index: usize) -> Facet<'_> {
+        assert!(index < self.facet_count(), "there is no facet {index}");
+        Facet { surface: self, index }
+    }
+
+    /// All facets, in order.
+    pub fn facets(&self) -> impl ExactSizeIterator<Item = Facet<'_>> {
+        (0..self.facet_count()).map(|index| Facet { surface: self, index })
+    }
+
+    /// The surface `z = −h(x, y)`.
+    pub fn upside_down(&self) -> Self {
+        let mut parts = self.parts.clone();
+        parts.lattice.orientations.as_flattened_mut().iter_mut().for_each(|p| *p = -*p);
+        parts.lattice.gradients.as_flattened_mut().iter_mut().for_each(|g| *g = 0.0 - *g);
+        parts.offset.iter_mut().for_each(|c| *c = -*c);
+        parts.sides.iter_mut().for_each(|side| side.ridge = !side.ridge);
+        parts.datum = 0.0 - parts.datum;
+        Self::from_valid_parts(parts)
+    }
+
+    /// The surface moved up by `height`.
+    pub fn raised(mut self, height: f64) -> Self {
+        self.parts.datum += height;
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn from_parts(parts: Parts) -> Result<Self, Error> {
+        check::check(&parts).map(|()| Self::from_valid_parts(parts))
+    }
+
+    /// For the engine, whose steps keep validity.
+    #[doc(hidden)]
+    pub fn from_valid_parts(parts: Parts) -> Self {
+        Self { chart: parts.lattice.chart(), parts }
+    }
+
+    #[doc(hidden)]
+    pub fn parts(&self) -> &Parts {
+        &self.parts
+    }
+
+    #[doc(hidden)]
+    pub fn into_parts(self) -> Parts {
+        self.parts
+    }
+}
