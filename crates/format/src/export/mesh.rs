@@ -1,0 +1,118 @@
+//! A surface as triangles over shared points.
+
+use std::collections::HashMap;
+
+use earcut::Earcut;
+use facetflow_surface::{Outline, Surface};
+
+use crate::Provenance;
+
+/// Every facet whole and once, so that those on the border stick out of the periodic box.
+pub(super) struct Mesh<'a> {
+    pub surface: &'a Surface,
+    pub provenance: &'a Provenance,
+    pub points: Vec<[f64; 3]>,
+    /// Counter-clockwise from above, facet by facet.
+    pub triangles: Vec<[u32; 3]>,
+    pub facets: Vec<Measures>,
+}
+
+/// What is said of one facet, and repeated on each of its triangles.
+pub(super) struct Measures {
+    pub triangles: usize,
+    pub area: f64,
+    pub projected_area: f64,
+    pub perimeter: f64,
+    pub mean_height: f64,
+    pub measured: bool,
+}
+
+impl<'a> Mesh<'a> {
+    pub fn of(surface: &'a Surface, provenance: &'a Provenance) -> Self {
+        let mut welder = Welder { domain: surface.domain(), ..Welder::default() };
+        let mut triangles = Vec::new();
+        let mut facets = Vec::with_capacity(surface.facet_count());
+        let mut outline = Outline::default();
+        let mut earcut = Earcut::new();
+        let (mut points, mut holes, mut cut) = (Vec::new(), Vec::new(), Vec::<u32>::new());
+        for facet in surface.facets() {
+            facet.outline_into(&mut outline);
+            points.clear();
+            holes.clear();
+            for corners in outline.loops() {
+                holes.extend((!points.is_empty()).then_some(points.len() as u32));
+                let mut before = corners[corners.len() - 1].neighbour;
+                for corner in corners {
+                    points.push(
+                        welder.point([facet.index(), before, corner.neighbour], corner.position),
+                    );
+                    before = corner.neighbour;
+                }
+            }
+            let [x0, y0, _] = outline.corners()[0].position;
+            let plan = outline.corners().iter().map(|c| [c.position[0] - x0, c.position[1] - y0]);
+            earcut.earcut(plan, &holes, &mut cut);
+            triangles
+                .extend(cut.as_chunks().0.iter().map(|three| three.map(|at| points[at as usize])));
+            facets.push(Measures {
+                triangles: cut.len() / 3,
+                area: outline.area(),
+                projected_area: outline.projected_area(),
+                perimeter: outline.perimeter(),
+                mean_height: outline.centroid()[2],
+                measured: provenance.is_measured(&outline, surface.domain()),
+            });
+        }
+        Self { surface, provenance, points: welder.points, triangles, facets }
+    }
+
+    /// The index of each triangle's facet.
+    pub fn owners(&self) -> impl Iterator<Item = usize> + '_ {
+        let facets = self.facets.iter().enumerate();
+        facets.flat_map(|(index, facet)| std::iter::repeat_n(index, facet.triangles))
+    }
+
+    /// One line of ASCII for formats with no place for the time or the unit.
+    pub fn title(&self) -> String {
+        let mut title = format!("facetflow surface, t = {:?}", self.surface.time());
+        if let Some(unit) = &self.provenance.length_unit {
+            let unit = unit.replace('µ', "u").replace('Å', "angstrom");
+            title.push_str(", unit ");
+            title.extend(unit.chars().filter(char::is_ascii_alphanumeric).take(16));
+        }
+        title
+    }
+}
+
+/// Gives the three facets at a junction the same point, unless they lie in different boxes.
+#[derive(Default)]
+struct Welder {
+    domain: [f64; 2],
+    points: Vec<[f64; 3]>,
+    /// For each junction that some of its facets have yet to reach: its points so far, and how
+    /// many have. A closed junction is dropped, so the map stays small.
+    open: HashMap<[usize; 3], Vec<(u32, u8)>>,
+}
+
+impl Welder {
+    fn point(&mut self, mut facets: [usize; 3], position: [f64; 3]) -> u32 {
+        facets.sort_unstable();
+        let copies = self.open.entry(facets).or_default();
+        let same = |&(point, _): &(u32, u8)| {
+            (0..2).all(|k| {
+                (self.points[point as usize][k] - position[k]).abs() < 1e-9 * self.domain[k]
+            })
+        };
+        let Some(at) = copies.iter().position(same) else {
+            copies.push((self.points.len() as u32, 1));
+            self.points.push(position);
+            return self.points.len() as u32 - 1;
+        };
+        copies[at].1 = copies[at].1.saturating_add(1);
+        let (point, visits) = copies[at];
+        if visits == 3 && copies.len() == 1 {
+            self.open.remove(&facets);
+        }
+        point
+    }
+}

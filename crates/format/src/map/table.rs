@@ -1,0 +1,165 @@
+//! A rectangle of numbers in a text file, and the lines of words above it.
+
+use super::cell::{Marks, Separator, number};
+use super::raw::point_count;
+use crate::error::quoted;
+
+pub(super) struct Table<'a> {
+    /// The comments and titles before the numbers, with their line numbers.
+    pub header: Vec<(usize, &'a str)>,
+    pub separator: Separator,
+    pub columns: usize,
+    /// Row by row. An empty cell is NaN.
+    pub values: Vec<f64>,
+    /// The line number of each row.
+    pub lines: Vec<usize>,
+    /// The first line between rows of numbers that has separators and nothing else.
+    pub hollow_line: Option<usize>,
+    /// Whether each column has something written in it.
+    pub filled: Vec<bool>,
+}
+
+impl<'a> Table<'a> {
+    pub fn parse(text: &'a str) -> Result<Self, String> {
+        let mut table = Self {
+            header: Vec::new(),
+            separator: separator(text),
+            columns: 0,
+            values: Vec::new(),
+            lines: Vec::new(),
+            hollow_line: None,
+            filled: Vec::new(),
+        };
+        let mut marks = Marks::default();
+        let mut cells = Vec::new();
+        let mut hollow = None;
+        let mut ragged = None;
+        for (line, text) in (1..).zip(text.lines()) {
+            if is_comment(text) {
+                table.comment(line, text)?;
+                continue;
+            }
+            cells.clear();
+            cells.extend(table.separator.split(text));
+            if cells.iter().all(|cell| cell.is_empty()) {
+                if !table.lines.is_empty() && cells.len() >= table.columns {
+                    hollow.get_or_insert(line);
+                }
+            } else if table.lines.is_empty() && is_words(&cells) {
+                table.header.push((line, text));
+            } else {
+                table.hollow_line = table.hollow_line.or(hollow);
+                ragged = ragged.or(table.row(line, &cells, &mut marks)?);
+            }
+        }
+        // A misread decimal mark also makes rows uneven, and is the more useful thing to hear.
+        marks.check(table.separator)?;
+        match ragged {
+            Some(message) => Err(message),
+            None if table.lines.is_empty() => Err("it holds no rows of numbers".into()),
+            None => Ok(table),
+        }
+    }
+
+    fn comment(&mut self, line: usize, text: &'a str) -> Result<(), String> {
+        if self.lines.is_empty() {
+            self.header.push((line, text));
+        } else if super::header::states_size(text) {
+            return Err(format!(
+                "line {line}: a header follows the numbers; export one channel to a file"
+            ));
+        }
+        Ok(())
+    }
+
+    /// Adds a row, or returns a message if its length is wrong.
+    fn row(
+        &mut self,
+        line: usize,
+        cells: &[&'a str],
+        marks: &mut Marks<'a>,
+    ) -> Result<Option<String>, String> {
+        if self.lines.is_empty() {
+            self.columns = cells.len();
+            self.filled = vec![false; cells.len()];
+        }
+        point_count(self.columns, self.lines.len() + 1)?;
+        for (column, &cell) in cells.iter().enumerate() {
+            let Some(value) = number(cell).filter(|value| !value.is_infinite()) else {
+                return Err(not_a_number(line, column + 1, cell));
+            };
+            marks.see(line, cell);
+            if column < self.columns {
+                self.values.push(value);
+                self.filled[column] |= !cell.is_empty();
+            }
+        }
+        self.lines.push(line);
+        let fits = cells.get(self.columns..).is_some_and(|rest| rest.iter().all(|c| c.is_empty()));
+        Ok((!fits).then(|| {
+            format!(
+                "line {line} has {} values, but line {} has {}; is the file cut short, or a \
+                 missing point not written as NaN?",
+                cells.len(),
+                self.lines[0],
+                self.columns
+            )
+        }))
+    }
+
+    pub fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub fn column(&self, column: usize) -> impl Iterator<Item = f64> + '_ {
+        self.values.iter().copied().skip(column).step_by(self.columns)
+    }
+}
+
+fn not_a_number(line: usize, column: usize, cell: &str) -> String {
+    let numeric =
+        cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c));
+    let hint = if numeric { "; remove any thousands separators" } else { "" };
+    format!("line {line}, column {column}: {} is not a finite number{hint}", quoted(cell))
+}
+
+/// A spreadsheet's `#N/A` or `#DIV/0!` in the first column does not make a row a comment.
+fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 9] =
+        ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+    let line = line.trim_start().trim_start_matches('"');
+    ["#", "%", "//", "```", "sep="].iter().any(|mark| line.starts_with(mark))
+        && !ERRORS.iter().any(|error| line.starts_with(error))
+}
+
+/// Whether a line before the numbers is a title. One bad cell must not make a row into one.
+fn is_words(cells: &[&str]) -> bool {
+    let written = cells.iter().filter(|cell| !cell.is_empty());
+    let is_word = |cell: &str| number(cell).is_none() && !starts_as_number(cell);
+    let words = written.clone().filter(|cell| is_word(cell)).count();
+    let count = written.count();
+    let is_key = count <= 3 && cells.first().is_some_and(|cell| super::header::is_key(cell));
+    2 * words >= count || is_key || (count == 1 && number(cells[0]).is_none())
+}
+
+fn starts_as_number(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
+/// The separator that Excel's `sep=` line names, or else the one most of the last rows use.
+fn separator(text: &str) -> Separator {
+    let first = text.lines().next().unwrap_or_default().trim_matches('"');
+    if let Some(mark) = first.strip_prefix("sep=").and_then(|rest| rest.chars().next()) {
+        return Separator::Mark(mark);
+    }
+    let is_row = |line: &&str| {
+        !is_comment(line) && starts_as_number(line.trim_start_matches(|c| " \t,;|\"".contains(c)))
+    };
+    let mut rows: Vec<&str> = text.lines().rev().filter(is_row).take(5).collect();
+    if rows.is_empty() {
+        rows.extend(text.lines().rfind(|line| !line.trim().is_empty()));
+    }
+    let votes: Vec<Separator> = rows.into_iter().map(Separator::of).collect();
+    let winner = votes.iter().max_by_key(|vote| votes.iter().filter(|other| other == vote).count());
+    winner.copied().unwrap_or(Separator::Spaces)
+}

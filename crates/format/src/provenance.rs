@@ -1,0 +1,47 @@
+//! What a file says about where its surfaces came from.
+
+use facetflow_surface::Outline;
+
+/// How a file was made, and what its lengths mean.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Provenance {
+    /// JSON text that describes how the file was made, or nothing. It is only ever data.
+    pub recipe: String,
+    /// The unit of x, y and z, such as `µm`, if they have one.
+    pub length_unit: Option<String>,
+    /// The measured rectangle `[x0, y0, x1, y1]` of an imported scan. The rest of the periodic box
+    /// only closes its border.
+    pub window: Option<[f64; 4]>,
+}
+
+impl Provenance {
+    /// A provenance with neither unit nor window.
+    pub fn new(recipe: impl Into<String>) -> Self {
+        Self { recipe: recipe.into(), ..Self::default() }
+    }
+
+    /// Whether a facet belongs in statistics: there is no window, or some periodic image of the
+    /// facet lies wholly inside it.
+    pub fn is_measured(&self, outline: &Outline, domain: [f64; 2]) -> bool {
+        let Some(window) = self.window else { return true };
+        (0..2).all(|axis| {
+            let along = || outline.corners().iter().map(|corner| corner.position[axis]);
+            let low = along().fold(f64::INFINITY, f64::min);
+            let high = along().fold(f64::NEG_INFINITY, f64::max);
+            let shift = ((low - window[axis]) / domain[axis]).floor() * domain[axis];
+            high - shift <= window[axis + 2]
+        })
+    }
+
+    pub(crate) fn check(&self) -> Result<(), String> {
+        match self.window {
+            Some(window @ [x0, y0, x1, y1])
+                if !(window.iter().all(|x| x.is_finite()) && x0 < x1 && y0 < y1) =>
+            {
+                Err(format!("the window {window:?} is not a rectangle [x0, y0, x1, y1]"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
