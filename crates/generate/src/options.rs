@@ -1,0 +1,146 @@
+//! What to generate.
+
+use facetflow_surface::exact::Lattice;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, invalid};
+use crate::lists::{Families, Gradients};
+use crate::orientations::{Choice, Crystal, Symmetry};
+
+const DEFAULT_FACETS: usize = 25_000;
+const FACETS: std::ops::RangeInclusive<usize> = 24..=100_000_000;
+
+/// How the solids of a starting surface are arranged.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Start {
+    /// One pyramid of random height at a random place in each unit cell.
+    #[default]
+    Pyramids,
+    /// The same with pits.
+    Pits,
+    /// Pyramids and pits cut into each other in random order, with no up/down bias.
+    Mix,
+    /// Equal pyramids on a square or triangular lattice, slightly perturbed.
+    Lattice,
+}
+
+/// A starting surface. Give at most one of `symmetry`, `gradients` and `miller`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::Args), group(id = "generate-options"))]
+#[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// A named orientation set; fourfold if no set is given
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub symmetry: Option<Symmetry>,
+    /// The magnitude of a named set's gradients; by default √2 for threefold, otherwise 1
+    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true))]
+    pub slope: Option<f64>,
+    /// Any gradients that surround zero, such as "1,0;0,1;-1,0;0,-1"
+    #[cfg_attr(feature = "clap", arg(long, allow_hyphen_values = true))]
+    pub gradients: Option<Gradients>,
+    /// Miller families, such as "111;001"; every member that faces upward is used
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FAMILIES", allow_hyphen_values = true))]
+    pub miller: Option<Families>,
+    /// The substrate plane of the Miller families; by default 001, or 0001 if hexagonal
+    #[cfg_attr(feature = "clap", arg(long, value_name = "PLANE", allow_hyphen_values = true))]
+    pub substrate: Option<String>,
+    /// The crystal system of the Miller families; by default cubic
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub crystal: Option<Crystal>,
+    /// The ratio c/a of a hexagonal crystal; by default the ideal 1.633
+    #[cfg_attr(feature = "clap", arg(long, value_name = "RATIO"))]
+    pub c_over_a: Option<f64>,
+    /// The kind of starting surface
+    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
+    pub start: Start,
+    /// The disorder of a lattice start, from 0 (none) to 1 (that of random pyramids); by default 0.1
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SIZE", allow_negative_numbers = true))]
+    pub perturbation: Option<f64>,
+    /// How many facets, met within 5%
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_FACETS, value_parser = parse_count))]
+    pub facets: usize,
+    /// The same seed gives the same surface
+    #[cfg_attr(feature = "clap", arg(long, default_value_t = 0))]
+    pub seed: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            symmetry: None,
+            slope: None,
+            gradients: None,
+            miller: None,
+            substrate: None,
+            crystal: None,
+            c_over_a: None,
+            start: Start::default(),
+            perturbation: None,
+            facets: DEFAULT_FACETS,
+            seed: 0,
+        }
+    }
+}
+
+impl Options {
+    /// Checks the options without building anything.
+    pub fn validate(&self) -> Result<(), Error> {
+        let gradients = self.orientations()?;
+        Lattice::new(&gradients, [1.0, 1.0])?;
+        if !FACETS.contains(&self.facets) {
+            let (least, most, facets) = (FACETS.start(), FACETS.end(), self.facets);
+            return invalid(format!("`facets` must be between {least} and {most}, not {facets}"));
+        }
+        if self.facets < gradients.len() {
+            let (facets, count) = (self.facets, gradients.len());
+            return invalid(format!(
+                "{facets} facets cannot show {count} orientations; ask for more"
+            ));
+        }
+        match self.perturbation {
+            Some(_) if self.start != Start::Lattice => {
+                invalid("`perturbation` only goes with the `lattice` start")
+            }
+            Some(size) if !(0.0..=1.0).contains(&size) => {
+                invalid(format!("`perturbation` must be between 0 and 1, not {size}"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// The gradients that these options choose.
+    pub fn orientations(&self) -> Result<Vec<[f64; 2]>, Error> {
+        let unnamed = self.gradients.is_none() && self.miller.is_none();
+        let choice = Choice {
+            symmetry: self.symmetry.or(unnamed.then_some(Symmetry::Fourfold)),
+            slope: self.slope,
+            gradients: self.gradients.as_ref(),
+            miller: self.miller.as_ref(),
+            substrate: self.substrate.as_deref(),
+            crystal: self.crystal,
+            c_over_a: self.c_over_a,
+        };
+        Ok(choice.resolve()?.unwrap_or_default())
+    }
+}
+
+/// Reads `25000`, `25_000` or `25e3`.
+#[cfg(feature = "clap")]
+fn parse_count(text: &str) -> Result<usize, String> {
+    match text.replace('_', "").parse::<f64>() {
+        // "25.000" may be a thousands separator, so a point needs an exponent.
+        Ok(count)
+            if count >= 0.0
+                && count.fract() == 0.0
+                && (!text.contains('.') || text.contains(['e', 'E'])) =>
+        {
+            Ok(count as usize)
+        }
+        _ => Err("expected a whole number such as 25000 or 1e6".into()),
+    }
+}
