@@ -1,4 +1,4 @@
-//! The `.facets` container. Its bytes are specified in `docs/formats.md`.
+//! The `.facets` container. Its bytes are specified in `docs/facets-format.md`.
 
 mod checkpoint;
 mod index;

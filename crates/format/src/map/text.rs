@@ -16,9 +16,7 @@ pub(super) fn parse(text: &str, must_be_xyz: bool) -> Result<Raw, String> {
     let columns = match (Columns::find(&table.header, table.separator)?, &filled[..]) {
         (Some(named), _) => named,
         (None, &[x, y, z]) => unnamed([x, y, z]),
-        (None, &[_, x, y, z]) if matrix::counts(&table.column(filled[0]).collect::<Vec<_>>()) => {
-            unnamed([x, y, z])
-        }
+        (None, &[_, x, y, z]) if is_numbered(&table, filled[0]) => unnamed([x, y, z]),
         (None, _) if must_be_xyz => {
             return Err(format!(
                 "it has {} columns, not 3; name the columns x, y and z in a line above them",
@@ -38,12 +36,16 @@ pub(super) fn parse(text: &str, must_be_xyz: bool) -> Result<Raw, String> {
     points(&table, columns)
 }
 
+fn is_numbered(table: &Table, column: usize) -> bool {
+    table.rows() > 4 && matrix::counts(&table.column(column).collect::<Vec<_>>())
+}
+
 fn points(table: &Table, mut columns: Columns) -> Result<Raw, String> {
     if columns.index.iter().any(|&column| column >= table.columns) {
         return Err(format!("line {}: there are fewer values than column names", table.lines[0]));
     }
     // R and pandas can write row numbers under no name, which moves every column along by one.
-    let numbered = matrix::counts(&table.column(0).collect::<Vec<_>>());
+    let numbered = is_numbered(table, 0);
     if numbered
         && columns.index.contains(&0)
         && columns.index.iter().all(|&c| c + 1 < table.columns)

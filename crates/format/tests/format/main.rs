@@ -1,0 +1,10 @@
+//! The crate as its callers see it. One binary, so that it is linked once.
+
+mod container;
+mod damage;
+mod exports;
+mod json;
+mod maps;
+mod sampling;
+mod support;
+mod text;
