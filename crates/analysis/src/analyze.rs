@@ -1,0 +1,98 @@
+//! The whole job, and the checks that its inputs belong together.
+
+use std::path::{Path, PathBuf};
+
+use crate::group::Group;
+use crate::output::Output;
+use crate::run::Run;
+use crate::{Error, Options, Summary};
+
+/// Measures every frame of the `.facets` files `inputs`, and writes the tables into `folder`.
+///
+/// Each input is a run. Runs with the same [group](Options::group) are pooled, and are taken to be
+/// independent. The tables replace any earlier ones only once all are whole, and do not depend on
+/// the number of threads or on where the inputs are kept.
+pub fn analyze(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<Summary, Error> {
+    analyze_with_progress(inputs, folder, options, &mut |_, _| {})
+}
+
+/// As [`analyze`], calling `progress(run, frame)` after each frame.
+pub fn analyze_with_progress(
+    inputs: &[PathBuf],
+    folder: &Path,
+    options: &Options,
+    progress: &mut dyn FnMut(usize, usize),
+) -> Result<Summary, Error> {
+    options.validate()?;
+    check_inputs(inputs, folder, options)?;
+    let mut warnings = Vec::new();
+    let plans = inputs.iter().enumerate();
+    let plans = plans.map(|(number, path)| Run::plan(number, path, options, &mut warnings));
+    let mut runs = plans.collect::<Result<Vec<_>, _>>()?;
+    check_units(&runs)?;
+    let mut names: Vec<String> = Vec::new();
+    for run in &runs {
+        if !names.contains(&run.group) {
+            names.push(run.group.clone());
+            check_window(runs.iter().filter(|other| other.group == run.group))?;
+        }
+    }
+
+    let mut output = Output::create(folder, options)?;
+    let mut groups = Vec::new();
+    for name in &names {
+        let mut members: Vec<_> = runs.iter_mut().filter(|run| run.group == *name).collect();
+        let group = Group::new(name, options, &mut output);
+        groups.push(group.analyze(&mut members, progress, &mut warnings)?);
+    }
+    let tables = output.publish(&runs, options)?;
+    Ok(Summary { groups, warnings, tables })
+}
+
+fn check_inputs(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<(), Error> {
+    if inputs.is_empty() {
+        return Err(Error::Invalid("there is nothing to analyze: give a .facets file".into()));
+    }
+    if options.group.len() > 1 && options.group.len() != inputs.len() {
+        return Err(Error::Invalid(format!(
+            "{} group labels for {} inputs: give one for each input, or one for all",
+            options.group.len(),
+            inputs.len()
+        )));
+    }
+    let folder = folder.canonicalize().ok();
+    let at_risk = |input: &&PathBuf| {
+        let Ok(input) = input.canonicalize() else { return false };
+        input.parent() == folder.as_deref() && input.extension().is_some_and(|e| e == "parquet")
+    };
+    match inputs.iter().find(at_risk) {
+        Some(input) => Err(Error::table(input, "an input must be a .facets file, not a table")),
+        None => Ok(()),
+    }
+}
+
+fn check_units(runs: &[Run]) -> Result<(), Error> {
+    let unit = |run: &Run| run.provenance.length_unit.clone().unwrap_or_else(|| "no unit".into());
+    for run in runs {
+        let first = runs.iter().find(|other| other.group == run.group).unwrap_or(run);
+        if unit(first) != unit(run) {
+            return Err(Error::Invalid(format!(
+                "{} (lengths in {}) and {} ({}) cannot be pooled: give each its own group label",
+                first.path.display(),
+                unit(first),
+                run.path.display(),
+                unit(run),
+            )));
+        }
+    }
+    Ok(())
+}
+
+fn check_window<'a>(mut runs: impl Iterator<Item = &'a Run> + Clone) -> Result<(), Error> {
+    match runs.clone().next() {
+        Some(first) if runs.all(|run| run.window().next().is_none()) => {
+            Err(Error::Invalid(format!("no frame lies in the window: {}", first.extent())))
+        }
+        _ => Ok(()),
+    }
+}

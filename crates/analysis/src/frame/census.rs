@@ -1,0 +1,195 @@
+//! The measures of every facet and edge, and their totals.
+
+use facetflow_format::Provenance;
+use facetflow_surface::{Outline, Surface};
+use rayon::prelude::*;
+
+const CHUNK: usize = 4096;
+
+/// One facet.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Shape {
+    pub area: f64,
+    pub projected_area: f64,
+    pub perimeter: f64,
+    pub centroid: [f64; 3],
+    /// ∫ (h − mean height)² dx dy over the facet.
+    pub relief: f64,
+    first_link: usize,
+    pub sides: u32,
+    pub holes: u32,
+    /// False for a facet that a scan's border cuts.
+    pub measured: bool,
+}
+
+/// One side of a facet.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Link {
+    pub length: f64,
+    pub neighbour: u32,
+    pub convex: bool,
+}
+
+/// Sums and means over the measured facets.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Totals {
+    pub facets: u64,
+    pub edges: u64,
+    pub junctions: u64,
+    pub area: f64,
+    pub projected_area: f64,
+    pub perimeter: f64,
+    pub edge_length: f64,
+    pub mean_height: f64,
+    pub roughness: f64,
+}
+
+impl Totals {
+    pub fn mean_area(&self) -> f64 {
+        self.area / self.facets as f64
+    }
+
+    /// Projected area for each unit of edge length.
+    pub fn edge_spacing(&self) -> f64 {
+        // An edge on a scan's rim has a measured facet on one side only, and counts half.
+        2.0 * self.projected_area / self.perimeter
+    }
+
+    /// L, the square root of the mean projected area.
+    pub fn length(&self) -> f64 {
+        (self.projected_area / self.facets as f64).sqrt()
+    }
+}
+
+/// A frame's facets, in the surface's order.
+pub struct Census {
+    pub shapes: Vec<Shape>,
+    links: Vec<Link>,
+    /// None if no area is measured.
+    pub totals: Option<Totals>,
+}
+
+impl Census {
+    pub fn take(surface: &Surface, provenance: &Provenance) -> Census {
+        let mut shapes = vec![Shape::default(); surface.facet_count()];
+        let mut links = vec![Link::default(); 2 * surface.edge_count()];
+        let mut jobs = Vec::new();
+        let (mut rest, mut first_link) = (&mut links[..], 0);
+        for (start, shapes) in (0..).step_by(CHUNK).zip(shapes.chunks_mut(CHUNK)) {
+            let sides = (start..start + shapes.len()).map(|i| surface.facet(i).sides()).sum();
+            let (ours, others) = rest.split_at_mut(sides);
+            jobs.push((start, shapes, first_link, ours));
+            (rest, first_link) = (others, first_link + sides);
+        }
+        jobs.into_par_iter().for_each(|(start, shapes, mut first_link, links)| {
+            let (mut outline, mut links) = (Outline::default(), links.iter_mut());
+            for (index, shape) in (start..).zip(shapes) {
+                surface.facet(index).outline_into(&mut outline);
+                let measured = provenance.is_measured(&outline, surface.domain());
+                *shape = Shape { first_link, measured, ..Shape::of(&outline) };
+                first_link += outline.corners().len();
+                for (corner, link) in outline.corners().iter().zip(&mut links) {
+                    let neighbour = corner.neighbour as u32;
+                    *link = Link { length: corner.length, neighbour, convex: corner.convex };
+                }
+            }
+        });
+        let mut census = Census { shapes, links, totals: None };
+        census.totals = census.add_up(surface);
+        census
+    }
+
+    pub fn measured(&self) -> impl Iterator<Item = (usize, &Shape)> + Clone {
+        self.shapes.iter().enumerate().filter(|(_, shape)| shape.measured)
+    }
+
+    pub fn links(&self, shape: &Shape) -> &[Link] {
+        &self.links[shape.first_link..][..shape.sides as usize]
+    }
+
+    /// Each edge of the measured facets once, with the facet that lists it.
+    pub fn edges(&self) -> impl Iterator<Item = (usize, &Link)> {
+        self.measured().flat_map(move |(index, shape)| {
+            let ours = self.links(shape).iter().filter(move |link| self.lists(index, link));
+            ours.map(move |link| (index, link))
+        })
+    }
+
+    fn lists(&self, facet: usize, link: &Link) -> bool {
+        facet < link.neighbour as usize || !self.shapes[link.neighbour as usize].measured
+    }
+
+    fn add_up(&self, surface: &Surface) -> Option<Totals> {
+        let mut totals = Totals::default();
+        // Heights are summed about one of them: the mean can be far larger than the roughness.
+        let datum = self.measured().next()?.1.centroid[2];
+        let mut volume = 0.0;
+        for (_, shape) in self.measured() {
+            totals.facets += 1;
+            totals.area += shape.area;
+            totals.projected_area += shape.projected_area;
+            totals.perimeter += shape.perimeter;
+            volume += shape.projected_area * (shape.centroid[2] - datum);
+        }
+        if totals.projected_area <= 0.0 {
+            return None;
+        }
+        totals.mean_height = datum + volume / totals.projected_area;
+        let squares = self.measured().map(|(_, shape)| {
+            shape.relief + shape.projected_area * (shape.centroid[2] - totals.mean_height).powi(2)
+        });
+        totals.roughness = (squares.sum::<f64>() / totals.projected_area).sqrt();
+        for (_, link) in self.edges() {
+            totals.edges += 1;
+            totals.edge_length += link.length;
+        }
+        totals.junctions = if totals.facets == self.shapes.len() as u64 {
+            surface.junction_count() as u64
+        } else {
+            self.measured().map(|(index, _)| self.junctions_listed(surface, index)).sum()
+        };
+        Some(totals)
+    }
+
+    /// A junction is listed by the first of its measured facets.
+    fn junctions_listed(&self, surface: &Surface, facet: usize) -> u64 {
+        let mut links = self.links(&self.shapes[facet]);
+        let mut count = 0;
+        for corners in surface.facet(facet).outline().loops() {
+            let (ring, rest) = links.split_at(corners.len());
+            let pairs = ring.iter().zip(ring.iter().cycle().skip(1));
+            count += pairs.filter(|(a, b)| self.lists(facet, a) && self.lists(facet, b)).count();
+            links = rest;
+        }
+        count as u64
+    }
+}
+
+impl Shape {
+    fn of(outline: &Outline) -> Shape {
+        let centroid = outline.centroid();
+        let (mut relief, mut loops) = (0.0, 0);
+        for corners in outline.loops() {
+            // Over a triangle with heights 0, u and v, the mean of h² is (u² + uv + v²)/6.
+            let mut points = corners.iter().map(|c| [0, 1, 2].map(|i| c.position[i] - centroid[i]));
+            let mut a = points.clone().next_back().unwrap_or_default();
+            for b in &mut points {
+                let area = (a[0] * b[1] - a[1] * b[0]) / 2.0;
+                relief += area * (a[2] * a[2] + a[2] * b[2] + b[2] * b[2]) / 6.0;
+                a = b;
+            }
+            loops += 1;
+        }
+        // Rounding can take a facet that is about to vanish just below zero.
+        Shape {
+            area: outline.area().max(0.0),
+            projected_area: outline.projected_area().max(0.0),
+            perimeter: outline.perimeter(),
+            centroid,
+            relief: relief.max(0.0),
+            sides: outline.corners().len() as u32,
+            holes: loops - 1,
+            ..Shape::default()
+        }
+    }
+}

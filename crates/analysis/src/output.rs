@@ -1,0 +1,168 @@
+//! The folder of tables.
+
+use std::fs::{self, File};
+use std::io::ErrorKind::NotFound;
+use std::path::{Path, PathBuf};
+
+use facetflow_surface::Surface;
+use serde_json::{Value, json};
+
+use crate::bins::edge;
+use crate::frame::{Census, Histograms};
+use crate::run::Run;
+use crate::table::rows::*;
+use crate::table::{Row, Table};
+use crate::{BigTable, Error, Options};
+
+/// The tables, all under temporary names until the last is whole.
+pub struct Output {
+    folder: PathBuf,
+    runs: Table<RunRow>,
+    frames: Table<FrameRow>,
+    events: Table<EventRow>,
+    facets: Option<Table<FacetRow>>,
+    edges: Option<Table<EdgeRow>>,
+    histograms: Table<HistogramRow>,
+    pub curves: Table<CurveRow>,
+    pub summary: Table<SummaryRow>,
+    pub fits: Table<FitRow>,
+}
+
+fn start<R: Row>(folder: &Path) -> Result<Table<R>, Error> {
+    Table::create(&folder.join(R::FILE))
+}
+
+impl Output {
+    pub fn create(folder: &Path, options: &Options) -> Result<Output, Error> {
+        fs::create_dir_all(folder).map_err(|cause| Error::write(folder, cause))?;
+        let wanted = |table| !options.skip.contains(&table);
+        Ok(Output {
+            folder: folder.into(),
+            runs: start(folder)?,
+            frames: start(folder)?,
+            events: start(folder)?,
+            facets: wanted(BigTable::Facets).then(|| start(folder)).transpose()?,
+            edges: wanted(BigTable::Edges).then(|| start(folder)).transpose()?,
+            histograms: start(folder)?,
+            curves: start(folder)?,
+            summary: start(folder)?,
+            fits: start(folder)?,
+        })
+    }
+
+    pub fn census(
+        &mut self,
+        [run, frame]: [u32; 2],
+        surface: &Surface,
+        census: &Census,
+    ) -> Result<(), Error> {
+        let [width, depth] = surface.domain();
+        let facets = census.measured().map(|(index, shape)| {
+            let [gradient_x, gradient_y] = surface.facet(index).gradient();
+            FacetRow {
+                run,
+                frame,
+                facet: index as u32,
+                area: shape.area,
+                projected_area: shape.projected_area,
+                perimeter: shape.perimeter,
+                sides: shape.sides,
+                holes: shape.holes,
+                mean_height: shape.centroid[2],
+                centroid_x: shape.centroid[0].rem_euclid(width),
+                centroid_y: shape.centroid[1].rem_euclid(depth),
+                gradient_x,
+                gradient_y,
+            }
+        });
+        let edges = || {
+            census.edges().map(|(index, link)| EdgeRow {
+                run,
+                frame,
+                facet: index as u32,
+                neighbour: link.neighbour,
+                length: link.length,
+                convex: link.convex,
+            })
+        };
+        let (facets, edges) = rayon::join(
+            || self.facets.as_mut().map_or(Ok(()), |table| table.extend(facets)),
+            || self.edges.as_mut().map_or(Ok(()), |table| table.extend(edges())),
+        );
+        facets.and(edges)
+    }
+
+    pub fn histograms(&mut self, [run, frame]: [u32; 2], all: &Histograms) -> Result<(), Error> {
+        self.histograms.extend(all.0.iter().flat_map(|(&(statistic, series), histogram)| {
+            histogram.0.iter().map(move |&(key, count)| HistogramRow {
+                run,
+                frame,
+                statistic: statistic.name().into(),
+                series: series.into(),
+                x_low: edge(key),
+                x_high: edge(key + 1),
+                count,
+            })
+        }))
+    }
+
+    fn run(&mut self, run: &Run) -> Result<(), Error> {
+        self.runs.extend([RunRow {
+            run: run.number,
+            frame: None,
+            group: run.group.clone(),
+            frames: run.frames.len() as u32,
+            length_unit: run.provenance.length_unit.clone(),
+            provenance: provenance(run).to_string(),
+        }])?;
+        self.frames.extend((0..run.frames.len()).map(|index| run.row(index)))?;
+        self.events.extend((0..).zip(&run.frames).flat_map(|(frame, moment)| {
+            moment.summary.events.iter().map(move |(kind, count)| EventRow {
+                run: run.number,
+                frame,
+                kind: kind.clone(),
+                count: *count,
+            })
+        }))
+    }
+
+    /// Moves the tables into place, and returns their names.
+    pub fn publish(mut self, runs: &[Run], options: &Options) -> Result<Vec<String>, Error> {
+        runs.iter().try_for_each(|run| self.run(run))?;
+        let made =
+            json!({"options": options, "runs": runs.iter().map(provenance).collect::<Value>()});
+        let made = &made.to_string();
+        let tables = [
+            (RunRow::FILE, Some(self.runs.finish(made)?)),
+            (FrameRow::FILE, Some(self.frames.finish(made)?)),
+            (EventRow::FILE, Some(self.events.finish(made)?)),
+            (FacetRow::FILE, self.facets.map(|table| table.finish(made)).transpose()?),
+            (EdgeRow::FILE, self.edges.map(|table| table.finish(made)).transpose()?),
+            (HistogramRow::FILE, Some(self.histograms.finish(made)?)),
+            (CurveRow::FILE, Some(self.curves.finish(made)?)),
+            (SummaryRow::FILE, Some(self.summary.finish(made)?)),
+            (FitRow::FILE, Some(self.fits.finish(made)?)),
+        ];
+        // The folder must never mix two analyses: take turns where the system can lock a folder,
+        // and clear the old tables first in case we are killed halfway.
+        let _turn = File::open(&self.folder).and_then(|folder| folder.lock().map(|()| folder));
+        for (name, _) in &tables {
+            let path = self.folder.join(name);
+            match fs::remove_file(&path) {
+                Err(cause) if cause.kind() != NotFound => return Err(Error::write(&path, cause)),
+                _ => {}
+            }
+        }
+        let written = tables.into_iter().filter_map(|(name, table)| Some((name, table?)));
+        written.map(|(name, table)| table.publish().map(|()| name.into())).collect()
+    }
+}
+
+fn provenance(run: &Run) -> Value {
+    let recipe = &run.provenance.recipe;
+    json!({
+        "recipe": serde_json::from_str(recipe).unwrap_or_else(|_| Value::from(recipe.as_str())),
+        "length-unit": run.provenance.length_unit,
+        "window": run.provenance.window,
+    })
+}

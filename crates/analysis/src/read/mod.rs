@@ -1,0 +1,130 @@
+//! Reads the tables back as curves.
+
+mod curve;
+mod laws;
+mod rebin;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+pub use curve::{Curve, Fit, Model, Point, Query};
+
+use crate::interval::mean;
+use crate::table::rows::{CurveRow, FrameRow, RunRow};
+use crate::table::{self, Row};
+use crate::{Error, ErrorKind, Statistic};
+
+/// Side counts up to this one are listed even where no facet has them.
+const LISTED_SIDES: f64 = 30.0;
+
+/// A folder that [`analyze`](crate::analyze) wrote.
+#[derive(Debug)]
+pub struct Tables {
+    folder: PathBuf,
+    runs: Vec<RunRow>,
+    frames: Vec<FrameRow>,
+}
+
+impl Tables {
+    /// Opens the folder, and reads only its lists of runs and frames.
+    pub fn open(folder: &Path) -> Result<Tables, Error> {
+        if !folder.join(RunRow::FILE).exists() {
+            let found = if folder.exists() { "it holds no tables" } else { "no such folder" };
+            let advice = "statistics are read from the folder that `facetflow analyze` writes";
+            return Err(Error::table(folder, format!("{found}; {advice}")));
+        }
+        let (runs, frames) = (table::read(folder, None)?, table::read(folder, None)?);
+        Ok(Tables { folder: folder.into(), runs, frames })
+    }
+
+    /// The unit of length, if all groups have the same one.
+    pub fn length_unit(&self) -> Option<&str> {
+        let unit = &self.runs.first()?.length_unit;
+        unit.as_deref().filter(|_| self.runs.iter().all(|run| run.length_unit == *unit))
+    }
+
+    /// The curves of a statistic, pooled over runs, ordered by group, frame and series.
+    ///
+    /// There is at least one: a statistic with no data is an error that says why.
+    pub fn curves(&self, statistic: Statistic, query: &Query) -> Result<Vec<Curve>, Error> {
+        let by_frame = query.each_frame && !statistic.is_time_series();
+        let mut rows = Vec::new();
+        if statistic.is_density() {
+            rows = rebin::points(self, statistic, query)?;
+        } else {
+            table::visit(&self.folder, Some(statistic.name()), |row: CurveRow| {
+                let framed = by_frame || statistic.is_time_series();
+                if row.run.is_none() && row.frame.is_some() == framed {
+                    rows.push(row);
+                }
+            })?;
+        }
+        let mut sorted = BTreeMap::<_, Vec<_>>::new();
+        for row in rows {
+            let group = self.runs.iter().position(|run| run.group == row.group);
+            let sides = row.series.trim_end_matches('+').parse::<u32>().ok();
+            let key = (group, row.frame.filter(|_| by_frame), sides, row.series.clone());
+            sorted.entry(key).or_default().push(row);
+        }
+        let curves = sorted.into_iter().map(|((_, frame, ..), rows)| self.curve(frame, rows));
+        let mut curves: Vec<_> = curves.collect();
+        if curves.is_empty() {
+            let cause = format!("there are no data for `{statistic}`: {}", needs(statistic));
+            return Err(Error::table(&self.folder, cause));
+        }
+        if statistic == Statistic::Sides {
+            curves.iter_mut().for_each(list_absent_sides);
+        }
+        curves.iter_mut().for_each(|curve| curve.points.sort_by(|a, b| a.x.total_cmp(&b.x)));
+        laws::attach(&self.folder, statistic, &mut curves)?;
+        Ok(curves)
+    }
+
+    fn curve(&self, frame: Option<u32>, rows: Vec<CurveRow>) -> Curve {
+        let (group, series) = (rows[0].group.clone(), rows[0].series.clone());
+        let frames: Vec<_> = self
+            .frames
+            .iter()
+            .filter(|row| Some(row.frame) == frame && row.group == group)
+            .collect();
+        let run = self.runs.iter().find(|run| run.group == group);
+        let with_error = rows.iter().find(|row| row.error.is_some());
+        Curve {
+            series,
+            frame,
+            in_window: 2 * frames.iter().filter(|row| row.in_window).count() >= frames.len(),
+            time: mean(frames.iter().map(|row| row.time)),
+            fraction: mean(frames.iter().map(|row| row.fraction)),
+            length_unit: run.and_then(|run| run.length_unit.clone()),
+            runs: rows.iter().map(|row| row.runs).max().unwrap_or(0),
+            error_kind: with_error.map_or(ErrorKind::None, |row| ErrorKind::named(&row.error_kind)),
+            points: rows.into_iter().map(Point::from_row).collect(),
+            fit: None,
+            onset: None,
+            group,
+        }
+    }
+}
+
+fn list_absent_sides(curve: &mut Curve) {
+    let most = curve.points.iter().map(|point| point.x).fold(0.0, f64::max).min(LISTED_SIDES);
+    for x in (3..most as u32).map(f64::from) {
+        if curve.points.iter().all(|point| point.x != x) {
+            curve.points.push(Point::from_row(CurveRow { x, ..CurveRow::default() }));
+        }
+    }
+}
+
+fn needs(statistic: Statistic) -> &'static str {
+    match statistic {
+        Statistic::EventRate => "it needs two frames with events between them",
+        Statistic::Scaling => "it needs a frame, and a later one with half as many facets",
+        Statistic::AboavWeaire | Statistic::NeighbourArea => {
+            "it needs a facet whose neighbours all lie inside the scan"
+        }
+        Statistic::NeighbourCorrelation => {
+            "it needs facets that differ, and whose neighbours all lie inside the scan"
+        }
+        _ => "it needs a sloping facet that lies wholly inside the scan",
+    }
+}

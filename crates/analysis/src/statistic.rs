@@ -1,0 +1,105 @@
+//! The names of the curves.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+macro_rules! statistics {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
+        /// A family of curves. L is the square root of the mean projected area; W is the roughness.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Statistic {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Statistic {
+            /// Every statistic.
+            pub const ALL: &[Statistic] = &[$(Statistic::$variant,)*];
+
+            /// Its name in the `statistic` column.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Statistic::$variant => $name,)*
+                }
+            }
+        }
+    };
+}
+
+statistics! {
+    /// Density of A/⟨A⟩.
+    Area = "area",
+    /// Density of P/⟨P⟩.
+    Perimeter = "perimeter",
+    /// Density of A/⟨A⟩ among the facets of each side count: series `3` to `12`, and `13+`.
+    AreaBySides = "area-by-sides",
+    /// Density of P/⟨P⟩ among the facets of each side count.
+    PerimeterBySides = "perimeter-by-sides",
+    /// Density of ℓ/⟨ℓ⟩: series `all`, `ridge` and `valley`.
+    EdgeLength = "edge-length",
+    /// Density of the facets' mean heights, as (h − ⟨h⟩)/W.
+    MeanHeight = "mean-height",
+    /// Share of the facets with n sides.
+    Sides = "sides",
+    /// Share of the true area in each orientation.
+    Orientation = "orientation",
+    /// Mean A/⟨A⟩ against n.
+    Lewis = "lewis",
+    /// n·m(n) against n, where m is the neighbours' mean side count.
+    AboavWeaire = "aboav-weaire",
+    /// The neighbours' mean A/⟨A⟩ against the facet's own.
+    NeighbourArea = "neighbour-area",
+    /// C(r)/W² against r/L.
+    HeightCorrelation = "height-correlation",
+    /// S(k)/(W²L²) against kL.
+    StructureFactor = "structure-factor",
+    /// L against time.
+    Coarsening = "coarsening",
+    /// W against time.
+    Roughness = "roughness",
+    /// Events for each facet and unit of time, against time: a series for each kind.
+    EventRate = "event-rate",
+    /// Variance of the side count against time.
+    SideVariance = "side-variance",
+    /// Correlation across edges against time: series `area`, `sides` and `mean-height`.
+    NeighbourCorrelation = "neighbour-correlation",
+    /// How far the distributions move while the facet count halves, against time: series `area`,
+    /// `sides` and `threshold`.
+    Scaling = "scaling",
+}
+
+impl Statistic {
+    /// Whether it is a probability density, which a [`Query`](crate::Query) can bin anew.
+    pub fn is_density(self) -> bool {
+        use Statistic::*;
+        matches!(self, Area | Perimeter | AreaBySides | PerimeterBySides | EdgeLength | MeanHeight)
+    }
+
+    /// Whether x is time.
+    pub fn is_time_series(self) -> bool {
+        use Statistic::*;
+        matches!(
+            self,
+            Coarsening | Roughness | EventRate | SideVariance | NeighbourCorrelation | Scaling
+        )
+    }
+}
+
+impl fmt::Display for Statistic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Statistic {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|statistic| statistic.name() == name).ok_or_else(|| {
+            let known: Vec<_> = Self::ALL.iter().map(|statistic| statistic.name()).collect();
+            Error::Invalid(format!("no statistic is called `{name}`; known: {}", known.join(", ")))
+        })
+    }
+}

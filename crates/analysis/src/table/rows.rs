@@ -1,0 +1,164 @@
+//! The tables' columns. `docs/statistics.md` defines each one.
+
+use super::column::row;
+
+row! {
+    /// An input file.
+    RunRow in "runs.parquet" {
+        run: u32,
+        frame: Option<u32>,
+        group: String,
+        frames: u32,
+        length_unit: Option<String>,
+        provenance: String,
+    }
+}
+
+row! {
+    /// A frame. Its means are null if no facet lies within the scan.
+    FrameRow in "frames.parquet" {
+        run: u32,
+        frame: u32,
+        group: String,
+        time: f64,
+        fraction: f64,
+        in_window: bool,
+        facets: u64,
+        edges: u64,
+        junctions: u64,
+        mean_height: Option<f64>,
+        roughness: Option<f64>,
+        edge_length: f64,
+        area: f64,
+        projected_area: f64,
+        length: Option<f64>,
+        edge_spacing: Option<f64>,
+    }
+}
+
+row! {
+    FacetRow in "facets.parquet" {
+        run: u32,
+        frame: u32,
+        facet: u32,
+        area: f64,
+        projected_area: f64,
+        perimeter: f64,
+        sides: u32,
+        holes: u32,
+        mean_height: f64,
+        centroid_x: f64,
+        centroid_y: f64,
+        gradient_x: f64,
+        gradient_y: f64,
+    }
+}
+
+row! {
+    EdgeRow in "edges.parquet" {
+        run: u32,
+        frame: u32,
+        facet: u32,
+        neighbour: u32,
+        length: f64,
+        convex: bool,
+    }
+}
+
+row! {
+    /// The events of one kind since the frame before.
+    EventRow in "events.parquet" {
+        run: u32,
+        frame: u32,
+        kind: String,
+        count: u64,
+    }
+}
+
+row! {
+    /// A fine bin that holds something.
+    HistogramRow in "histograms.parquet" {
+        run: u32,
+        frame: u32,
+        statistic: String,
+        series: String,
+        x_low: f64,
+        x_high: f64,
+        count: u64,
+    }
+}
+
+row! {
+    /// A point of a curve.
+    CurveRow in "curves.parquet" {
+        run: Option<u32>,
+        frame: Option<u32>,
+        group: String,
+        statistic: String,
+        series: String,
+        x: f64,
+        x_low: Option<f64>,
+        x_high: Option<f64>,
+        x_error: Option<f64>,
+        label: Option<String>,
+        y: f64,
+        error: Option<f64>,
+        error_kind: String,
+        runs: u32,
+        count: u64,
+    }
+}
+
+row! {
+    /// A single number.
+    SummaryRow in "summary.parquet" {
+        run: Option<u32>,
+        frame: Option<u32>,
+        group: String,
+        quantity: String,
+        value: f64,
+        error: Option<f64>,
+        low: Option<f64>,
+        high: Option<f64>,
+        error_kind: String,
+        runs: u32,
+    }
+}
+
+row! {
+    /// A law of growth.
+    FitRow in "fits.parquet" {
+        run: Option<u32>,
+        frame: Option<u32>,
+        group: String,
+        quantity: String,
+        law: String,
+        chosen: bool,
+        value: f64,
+        error: Option<f64>,
+        low: Option<f64>,
+        high: Option<f64>,
+        error_kind: String,
+        runs: u32,
+        from_time: f64,
+        to_time: f64,
+        start: f64,
+        origin: Option<f64>,
+        residual: Option<f64>,
+    }
+}
+
+row! {
+    /// One event.
+    LogRow in "event-log.parquet" {
+        run: u32,
+        frame: u32,
+        time: f64,
+        x: f64,
+        y: f64,
+        z: f64,
+        kind: String,
+        resolutions: u32,
+        chosen: u32,
+    }
+}
