@@ -126,9 +126,13 @@ impl Lattice {
 
     /// The upward unit normal of an orientation.
     pub fn normal(&self, orientation: usize) -> [f64; 3] {
-        let [x, y] = self.gradients[orientation];
-        let up = 1.0 / (1.0 + x * x + y * y).sqrt();
-        [-x * up, -y * up, up]
+        normal(self.gradients[orientation])
+    }
+
+    /// The upward unit normal of a plane.
+    #[inline]
+    pub fn normal_of(&self, plane: Plane) -> [f64; 3] {
+        normal(gradient(&self.basis, [plane.p, plane.q]))
     }
 
     /// The map back to x and y. It goes through the periods, so that the box closes exactly.
@@ -155,10 +159,17 @@ impl Chart {
     }
 }
 
+#[inline]
+fn normal([x, y]: [f64; 2]) -> [f64; 3] {
+    let up = 1.0 / (1.0 + x * x + y * y).sqrt();
+    [-x * up, -y * up, up]
+}
+
 fn wedge(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+#[inline]
 fn gradient(basis: &[[f64; 2]; 2], [p, q]: [i32; 2]) -> [f64; 2] {
     [0, 1].map(|axis| f64::from(p) * basis[0][axis] + f64::from(q) * basis[1][axis])
 }

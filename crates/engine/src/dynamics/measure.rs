@@ -1,0 +1,152 @@
+//! The arrays that a law sees, for one batch of facets.
+
+use std::collections::HashMap;
+
+use facetflow_plugin::{Facets, Needs};
+use facetflow_surface::exact::{Line, Moments, Side, minus, ring, turn};
+
+use super::Clock;
+use crate::kinetic::View;
+
+/// Buffers for a batch, kept from one to the next.
+#[derive(Debug, Default)]
+pub(super) struct Batch {
+    pub normal: Vec<[f64; 3]>,
+    /// Always measured, for step control.
+    pub projected_area: Vec<f64>,
+    pub area: Vec<f64>,
+    pub perimeter: Vec<f64>,
+    sides: Vec<u32>,
+    centroid: Vec<[f64; 2]>,
+    pub mean_height: Vec<f64>,
+    pub random: Vec<f64>,
+    edge_start: Vec<u32>,
+    edge_length: Vec<f64>,
+    edge_convex: Vec<bool>,
+    edge_normal: Vec<[f64; 3]>,
+    edge_previous: Vec<u32>,
+    edge_spoke_convex: Vec<bool>,
+    edge_neighbour: Vec<u32>,
+    corners: Vec<[f64; 2]>,
+}
+
+/// The surface at one moment, and what to measure of it.
+#[derive(Clone, Copy)]
+pub(super) struct Moment<'a> {
+    pub view: View<'a>,
+    pub clock: &'a Clock,
+    pub tick: f64,
+    pub needs: Needs,
+}
+
+impl Batch {
+    pub fn measure(&mut self, moment: Moment<'_>, facets: impl Iterator<Item = u32> + Clone) {
+        for floats in [&mut self.projected_area, &mut self.area, &mut self.perimeter, &mut self.mean_height, &mut self.edge_length, &mut self.random] {
+            floats.clear();
+        }
+        for integers in [&mut self.sides, &mut self.edge_start, &mut self.edge_previous, &mut self.edge_neighbour] {
+            integers.clear();
+        }
+        self.normal.clear();
+        self.centroid.clear();
+        self.edge_convex.clear();
+        self.edge_normal.clear();
+        self.edge_spoke_convex.clear();
+        let has_edges = moment.needs.any(Needs::EDGES | Needs::NEIGHBOURS);
+        self.edge_start.extend(has_edges.then_some(0));
+        for facet in facets.clone() {
+            self.add_facet(moment, facet, has_edges);
+        }
+        if moment.needs.any(Needs::NEIGHBOURS) {
+            let mut index_of: HashMap<u32, u32> = facets.clone().zip(0..).collect();
+            for side in facets.flat_map(|facet| moment.view.ring(facet)) {
+                let index = *index_of.entry(side.neighbour).or_insert_with(|| {
+                    self.add_facet(moment, side.neighbour, false);
+                    self.normal.len() as u32 - 1
+                });
+                self.edge_neighbour.push(index);
+            }
+        }
+    }
+
+    #[inline]
+    fn add_facet(&mut self, Moment { view, clock, tick, needs }: Moment<'_>, facet: u32, has_edges: bool) {
+        let (plane, sides, lattice) = (view.plane(facet), view.ring(facet), &view.parts().lattice);
+        let line = |side: &Side| view.line(plane, side).rounded(tick);
+        self.corners.clear();
+        for range in ring::loops(sides) {
+            let mut before: Line = line(&sides[range.end - 1]);
+            self.corners.extend(sides[range].iter().map(line).map(|line| std::mem::replace(&mut before, line).meet(&line)));
+        }
+        let mut moments = Moments::about(self.corners[0]);
+        ring::loops(sides).for_each(|range| moments.add_loop(self.corners[range].iter().copied()));
+        let (normal, projected_area) = (lattice.normal_of(plane.start), moments.area() * clock.chart.area());
+        self.normal.push(normal);
+        self.projected_area.push(projected_area);
+        if needs.any(Needs::AREA) {
+            self.area.push(projected_area / normal[2]);
+        }
+        if needs.any(Needs::SIDES) {
+            self.sides.push(sides.len() as u32);
+        }
+        if needs.any(Needs::MEAN_HEIGHT) {
+            self.mean_height.push(clock.height(plane.lift(moments.centroid(), tick)[2], tick));
+        }
+        if needs.any(Needs::CENTROID) {
+            let [x, y, _] = clock.position(plane.lift(moments.centroid(), tick), tick);
+            self.centroid.push([x, y]);
+        }
+        if !(has_edges || needs.any(Needs::PERIMETER)) {
+            return;
+        }
+        let (first_edge, mut perimeter) = (self.edge_length.len(), 0.0);
+        for (index, side) in sides.iter().enumerate() {
+            let (from, to) = (self.corners[index], self.corners[ring::next(sides, index)]);
+            let [x, y] = clock.chart.place([to[0] - from[0], to[1] - from[1]]);
+            let z = (normal[0] * x + normal[1] * y) / normal[2];
+            let length = (x * x + y * y + z * z).sqrt();
+            perimeter += length;
+            if has_edges {
+                self.edge_length.push(length);
+                self.edge_convex.push(side.ridge);
+                self.edge_normal.push(lattice.normal_of(view.plane(side.neighbour).start));
+                self.edge_previous.push((first_edge + ring::previous(sides, index)) as u32);
+                self.edge_spoke_convex.push(is_spoke_convex(view, facet, sides, index));
+            }
+        }
+        self.perimeter.extend(needs.any(Needs::PERIMETER).then_some(perimeter));
+        self.edge_start.extend(has_edges.then_some(self.edge_length.len() as u32));
+    }
+
+    /// The arrays for the first `count` facets and their neighbours.
+    pub fn facets(&self, count: usize) -> Facets<'_> {
+        let mut facets = Facets::default();
+        facets.count = count;
+        (facets.normal, facets.area, facets.perimeter) = (&self.normal, &self.area, &self.perimeter);
+        (facets.sides, facets.centroid) = (&self.sides, &self.centroid);
+        (facets.mean_height, facets.random) = (&self.mean_height, &self.random);
+        (facets.edge_start, facets.edge_length) = (&self.edge_start, &self.edge_length);
+        (facets.edge_convex, facets.edge_normal) = (&self.edge_convex, &self.edge_normal);
+        (facets.edge_previous, facets.edge_neighbour) = (&self.edge_previous, &self.edge_neighbour);
+        facets.edge_spoke_convex = &self.edge_spoke_convex;
+        facets
+    }
+}
+
+/// Whether the third edge at the start of a side is a ridge.
+fn is_spoke_convex(view: View<'_>, facet: u32, sides: &[Side], index: usize) -> bool {
+    let (before, side) = (sides[ring::previous(sides, index)], sides[index]);
+    if before.ridge == side.ridge {
+        // All three edges agree exactly where the gradients turn left.
+        let [a, b, c] = [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start);
+        return side.ridge == (turn(a, b, c) > 0);
+    }
+    let (left, right) = (view.ring(side.neighbour), view.ring(before.neighbour));
+    let (ring, across, image) = if left.len() <= right.len() { (left, before, side.image) } else { (right, side, before.image) };
+    let meets_facet = |at: usize| {
+        let beside = if left.len() <= right.len() { ring::previous(ring, at) } else { ring::next(ring, at) };
+        ring[beside].faces(facet, minus([0, 0], image))
+    };
+    let spoke = (0..ring.len()).find(|&at| ring[at].faces(across.neighbour, minus(across.image, image)) && meets_facet(at));
+    spoke.is_some_and(|at| ring[at].ridge)
+}

@@ -1,0 +1,49 @@
+/// Why a simulation stopped short of its goal. Its surface is the last whole state.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The surface has coarsened to the size of its box.
+    #[error("at time {time:.6} a facet would wrap the periodic box, so the run can go no further; start from more facets")]
+    #[non_exhaustive]
+    Wrapped {
+        /// When the facet would meet its own periodic image.
+        time: f64,
+    },
+    /// The facet count has stopped falling, short of the goal.
+    #[error("the surface has stopped coarsening, at {facets} facets")]
+    #[non_exhaustive]
+    Stalled {
+        /// How many are left.
+        facets: usize,
+    },
+    /// The law failed, or gave a velocity that is no number.
+    #[error("the law failed: {0}")]
+    Law(String),
+    /// The policy failed, or chose out of range.
+    #[error("the policy failed: {0}")]
+    Policy(String),
+    /// A setting, a goal or a checkpoint is wrong.
+    #[error("{0}")]
+    Invalid(String),
+    /// An event has no resolution that the engine can find. This is a bug in facetflow.
+    #[error("the event at time {time}, near ({:.6}, {:.6}), could not be resolved; this is a bug in facetflow", place[0], place[1])]
+    #[non_exhaustive]
+    Unresolved {
+        /// When it happens.
+        time: f64,
+        /// Where it happens.
+        place: [f64; 2],
+    },
+}
+
+impl Error {
+    /// Whether the run simply has nowhere further to go.
+    pub fn is_clean_end(&self) -> bool {
+        matches!(self, Self::Wrapped { .. } | Self::Stalled { .. })
+    }
+
+    /// Whether the user's settings, law or policy are at fault.
+    pub fn is_input_error(&self) -> bool {
+        matches!(self, Self::Law(_) | Self::Policy(_) | Self::Invalid(_))
+    }
+}

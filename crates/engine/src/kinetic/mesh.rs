@@ -1,0 +1,224 @@
+//! The mesh during a step: the surface it started from, overlaid by the rings that have changed.
+//!
+//! A facet's future follows from its own ring alone, because planes do not change between
+//! refreshes and a join renames the absorbed facet in each neighbour's ring. Events therefore
+//! depend on one another only through the rings that they rewrite. That lets tiles of facets run
+//! ahead on separate threads, to be put right afterwards where they meet.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use facetflow_surface::exact::{Parts, Side};
+
+use super::journal::Journal;
+use super::{Forecast, MovingLine, MovingPlane};
+
+/// Set in `Record::first_side` when the ring is in the tile's own store.
+const REWRITTEN: u32 = 1 << 31;
+
+/// Facets by the rough time of their next failure. Entries may be stale.
+pub(super) type Queue = BinaryHeap<Reverse<(u64, u32)>>;
+
+/// What is known of one facet. A facet with no sides is gone.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    first_side: u32,
+    pub sides: u32,
+    pub forecast: Forecast,
+    /// The journal entry that last touched it.
+    pub(super) stamp: u32,
+    /// Scratch: its place in the patch of the event in hand.
+    pub sheet: u32,
+}
+
+impl Record {
+    pub const GONE: Self = Self { first_side: 0, sides: 0, forecast: Forecast::NEVER, stamp: 0, sheet: 0 };
+
+    pub(super) fn unchanged(parts: &Parts, facet: usize) -> Self {
+        let first_side = parts.first_side[facet];
+        Self { first_side, sides: parts.first_side[facet + 1] - first_side, ..Self::GONE }
+    }
+}
+
+/// A run of facets that lie close together, with all that one thread may change.
+#[derive(Debug, Default)]
+pub(super) struct Tile {
+    /// The facets it started with, then the pieces split from them.
+    pub records: Vec<Record>,
+    pub sides: Vec<Side>,
+    /// Pieces made since the last pause, each with its parent.
+    pub new_pieces: Vec<(MovingPlane, u32)>,
+    /// The ids of earlier pieces.
+    pub pieces: Vec<u32>,
+    pub queue: Queue,
+    /// Failing facets whose events reach outside the tile.
+    pub deferred: Vec<u32>,
+    pub journal: Journal,
+}
+
+/// What all threads read and none changes between pauses.
+#[derive(Clone, Copy)]
+pub(super) struct Shared<'a> {
+    pub parts: &'a Parts,
+    pub planes: &'a [MovingPlane],
+    /// The tile and slot of each piece made before the last pause.
+    pub homes: &'a [[u32; 2]],
+    pub tile_bits: u32,
+    pub tile_count: usize,
+}
+
+/// Read access to some or all tiles.
+#[derive(Clone, Copy)]
+pub(crate) struct View<'a> {
+    pub(super) shared: Shared<'a>,
+    pub(super) tiles: &'a [Tile],
+    pub(super) first_tile: usize,
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub fn parts(&self) -> &'a Parts {
+        self.shared.parts
+    }
+
+    /// The facet's tile among those in view, out of range if it is not, and its slot there.
+    #[inline]
+    pub(super) fn home(&self, facet: u32) -> (usize, usize) {
+        let (index, bits) = (facet as usize, self.shared.tile_bits);
+        if index < self.shared.parts.offset.len() {
+            return ((index >> bits).wrapping_sub(self.first_tile), index & ((1 << bits) - 1));
+        }
+        self.home_of_piece(index)
+    }
+
+    fn home_of_piece(&self, index: usize) -> (usize, usize) {
+        if let Some(&[tile, slot]) = self.shared.homes.get(index - self.shared.parts.offset.len()) {
+            return ((tile as usize).wrapping_sub(self.first_tile), slot as usize);
+        }
+        let (tile, rank) = self.new_piece(index);
+        (tile, self.tiles[tile].records.len() - self.tiles[tile].new_pieces.len() + rank)
+    }
+
+    /// Tiles number their new pieces in turn, so that ids never depend on another thread.
+    fn new_piece(&self, index: usize) -> (usize, usize) {
+        let (serial, tiles) = (index - self.shared.planes.len(), self.shared.tile_count);
+        (serial % tiles - self.first_tile, serial / tiles)
+    }
+
+    #[inline]
+    pub fn owns(&self, facet: u32) -> bool {
+        self.home(facet).0 < self.tiles.len()
+    }
+
+    #[inline]
+    pub fn record(&self, facet: u32) -> &'a Record {
+        let (tile, slot) = self.home(facet);
+        &self.tiles[tile].records[slot]
+    }
+
+    #[inline]
+    pub fn ring(&self, facet: u32) -> &'a [Side] {
+        let (tile, slot) = self.home(facet);
+        self.tiles[tile].ring(self.shared.parts, slot)
+    }
+
+    #[inline]
+    pub fn plane(&self, facet: u32) -> &'a MovingPlane {
+        self.shared.planes.get(facet as usize).unwrap_or_else(|| {
+            let (tile, rank) = self.new_piece(facet as usize);
+            &self.tiles[tile].new_pieces[rank].0
+        })
+    }
+
+    /// The facet at the start of the step that this one is, or was split from.
+    pub fn ancestor(&self, mut facet: u32, ancestors: &[u32]) -> u32 {
+        while facet as usize >= self.shared.planes.len() {
+            let (tile, rank) = self.new_piece(facet as usize);
+            facet = self.tiles[tile].new_pieces[rank].1;
+        }
+        (facet as usize).checked_sub(self.shared.parts.offset.len()).map_or(facet, |piece| ancestors[piece])
+    }
+
+    /// The line of one side of the facet that lies in `plane`.
+    #[inline]
+    pub fn line(&self, plane: &MovingPlane, side: &Side) -> MovingLine {
+        let mut neighbour = *self.plane(side.neighbour);
+        neighbour.start = self.shared.parts.lattice.shifted(neighbour.start, side.image);
+        MovingLine::between(plane, &neighbour, side.ridge)
+    }
+}
+
+impl Tile {
+    #[inline]
+    pub fn ring<'a>(&'a self, parts: &'a Parts, slot: usize) -> &'a [Side] {
+        let record = &self.records[slot];
+        let store = if record.first_side & REWRITTEN == 0 { &parts.sides } else { &self.sides };
+        &store[(record.first_side & !REWRITTEN) as usize..][..record.sides as usize]
+    }
+
+    #[inline]
+    pub fn schedule(&mut self, facet: u32, forecast: Forecast) {
+        if forecast.time.is_finite() {
+            self.queue.push(Reverse((forecast.time.to_bits(), facet)));
+        }
+    }
+}
+
+/// The queue and journal of the pass that follows the tiles' own, and reaches across them.
+#[derive(Debug, Default)]
+pub(super) struct Seams {
+    pub queue: Queue,
+    pub journal: Journal,
+}
+
+/// Write access to one tile, or to all of them together with the seams.
+pub(crate) struct Mesh<'a> {
+    pub(super) shared: Shared<'a>,
+    pub(super) tiles: &'a mut [Tile],
+    pub(super) first_tile: usize,
+    pub(super) seams: Option<&'a mut Seams>,
+}
+
+impl Mesh<'_> {
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        View { shared: self.shared, tiles: self.tiles, first_tile: self.first_tile }
+    }
+
+    #[inline]
+    pub fn record_mut(&mut self, facet: u32) -> &mut Record {
+        let (tile, slot) = self.view().home(facet);
+        &mut self.tiles[tile].records[slot]
+    }
+
+    /// Gives a facet a new ring. The old one stays where it is, for undoing.
+    #[inline]
+    pub fn set_ring(&mut self, facet: u32, ring: &[Side]) {
+        let (tile, slot) = self.view().home(facet);
+        let tile = &mut self.tiles[tile];
+        let record = &mut tile.records[slot];
+        (record.first_side, record.sides) = (tile.sides.len() as u32 | REWRITTEN, ring.len() as u32);
+        tile.sides.extend_from_slice(ring);
+    }
+
+    #[inline]
+    pub fn set_forecast(&mut self, facet: u32, forecast: Forecast) {
+        let (tile, slot) = self.view().home(facet);
+        self.tiles[tile].records[slot].forecast = forecast;
+        match &mut self.seams {
+            Some(seams) if forecast.time.is_finite() => seams.queue.push(Reverse((forecast.time.to_bits(), facet))),
+            Some(_) => {}
+            None => self.tiles[tile].schedule(facet, forecast),
+        }
+    }
+
+    /// A new facet, as yet with no sides, in the plane and tile of `parent`.
+    pub fn add_piece(&mut self, parent: u32) -> u32 {
+        let (plane, (index, _)) = (*self.view().plane(parent), self.view().home(parent));
+        let tile = &mut self.tiles[index];
+        let serial = tile.new_pieces.len() * self.shared.tile_count + self.first_tile + index;
+        tile.new_pieces.push((plane, parent));
+        tile.records.push(Record::GONE);
+        (self.shared.planes.len() + serial) as u32
+    }
+}

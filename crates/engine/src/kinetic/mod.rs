@@ -1,0 +1,16 @@
+//! One step: planes move at fixed integer rates, and every failure of the mesh is met on time.
+
+mod compact;
+mod instant;
+mod journal;
+mod mesh;
+mod predict;
+mod stage;
+mod sweep;
+
+pub(crate) use instant::{Frozen, Instant, Just, MovingLine, MovingPlane, TICKS};
+pub(crate) use journal::{Change, Happening};
+pub(crate) use mesh::{Mesh, View};
+pub(crate) use predict::{Failure, Forecast, Predictor};
+pub(crate) use stage::{Harvest, Stage};
+pub(crate) use sweep::Halt;

@@ -1,0 +1,35 @@
+use facetflow_surface::EventRecord;
+
+use crate::checkpoint::Counts;
+use crate::dynamics::Clock;
+use crate::kinetic::Happening;
+
+/// The events of one step, kept apart until the step is sure to stand.
+#[derive(Debug, Default)]
+pub(crate) struct Tally {
+    counts: Counts,
+    log: Vec<EventRecord>,
+}
+
+impl Tally {
+    pub fn clear(&mut self) {
+        self.counts.fill(0);
+        self.log.clear();
+    }
+
+    pub fn add(&mut self, events: &[(f64, Happening)], clock: &Clock, logs_events: bool) {
+        for &(tick, Happening { kind, place, resolutions, chosen }) in events {
+            self.counts[kind as usize] += 1;
+            if logs_events {
+                let (time, position) = (clock.time(tick), clock.position(place, tick));
+                self.log.push(EventRecord { time, position, kind, resolutions, chosen });
+            }
+        }
+    }
+
+    pub fn drain_into(&mut self, counts: &mut Counts, log: &mut Vec<EventRecord>) {
+        counts.iter_mut().zip(self.counts).for_each(|(total, count)| *total += count);
+        self.log.sort_by(|a, b| a.time.total_cmp(&b.time));
+        log.append(&mut self.log);
+    }
+}
