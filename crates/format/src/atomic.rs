@@ -32,11 +32,15 @@ fn replace(
         return fill(&File::create(path)?);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    let prefix = format!(".facetflow-{:08x}-", crc32fast::hash(name));
+    remove_abandoned(folder_of(&path), &prefix).ok();
     // Opened by hand, since tempfile's own files are private to their owner.
     let temporary = tempfile::Builder::new()
-        .prefix(".facetflow-")
+        .prefix(&prefix)
         .suffix(".tmp")
         .make_in(folder_of(&path), |name| File::create_new(name))?;
+    temporary.as_file().try_lock().ok();
     if let Some(existing) = existing {
         // Not every file system has permissions.
         temporary.as_file().set_permissions(existing.permissions()).ok();
@@ -45,6 +49,21 @@ fn replace(
     temporary.as_file().sync_all()?;
     temporary.persist(&path)?;
     sync_name(&path);
+    Ok(())
+}
+
+/// Removes what a killed writer of the same file left behind. A live writer locks its file before
+/// it puts anything in it.
+fn remove_abandoned(folder: &Path, prefix: &str) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let entry = entry?;
+        if entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())
+            && entry.metadata()?.len() > 0
+            && File::options().write(true).open(entry.path())?.try_lock().is_ok()
+        {
+            fs::remove_file(entry.path())?;
+        }
+    }
     Ok(())
 }
 

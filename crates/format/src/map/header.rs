@@ -74,8 +74,23 @@ impl Header {
                 None => {}
             }
         }
+        if let (true, Some(([width, height], z_unit))) =
+            (header.size.contains(&None), by_place(lines))
+        {
+            return Ok(Self { size: [Some(width), Some(height)], z_unit: Some(Ok(z_unit)) });
+        }
         Ok(header)
     }
+}
+
+/// Gwyddion's four lines in a script or code page whose words are not known here: the channel,
+/// two lengths and a unit. Keys in plain ASCII could be anything, so they are not guessed at.
+fn by_place(lines: &[(usize, &str)]) -> Option<([Extent; 2], Unit)> {
+    let entries = lines.iter().map(|(_, line)| line.strip_prefix('#')?.split_once([':', '：']));
+    let [_, width, height, unit] = entries.collect::<Option<Vec<_>>>()?[..] else { return None };
+    let length = |text| Extent::parse(text).ok().filter(|extent| extent.unit.is_some());
+    let size = [length(width.1)?, length(height.1)?];
+    (!height.0.is_ascii()).then_some((size, Unit::parse(unit.1).ok()?))
 }
 
 /// Where x, y and z are in a table, and their units.

@@ -5,6 +5,7 @@ use super::table::Table;
 use super::units::Extent;
 
 pub(super) fn heights(table: &Table) -> Result<Raw, String> {
+    table.check_numbers(0..table.columns)?;
     if let Some(line) = table.hollow_line {
         return Err(format!(
             "line {line} has only empty cells; delete it, or fill it with NaN if it is a row of \
@@ -20,6 +21,9 @@ pub(super) fn heights(table: &Table) -> Result<Raw, String> {
         ));
     }
     let mut raw = Raw::default();
+    if right - left < table.columns {
+        raw.notes.push("empty columns at the side are left out".into());
+    }
     let mut top = 0;
     let row = |row: usize, left: usize| &table.values[row * table.columns..][left..right];
     let column = |column: usize, top: usize| table.column(column).skip(top).collect::<Vec<_>>();
@@ -45,13 +49,19 @@ pub(super) fn heights(table: &Table) -> Result<Raw, String> {
         } else if counts(&column(left, 0)) && step(&column(left + 1, 0)).is_none() {
             left += 1;
             raw.notes.push("the first column is taken as row numbers, not heights".into());
+        } else if labels(row(0, left), row(1, left)).is_some() {
+            raw.notes
+                .push("the first row steps evenly; delete it if it holds x, not heights".into());
+        } else if labels(&column(left, 0), &column(left + 1, 0)).is_some() {
+            raw.notes
+                .push("the first column steps evenly; delete it if it holds y, not heights".into());
         }
     }
     (raw.columns, raw.rows) = (right - left, table.rows() - top);
-    if raw.columns > 3 && raw.columns < 8 && raw.rows > 16 * raw.columns {
+    if raw.columns < 8 && raw.rows > 16 * raw.columns {
         return Err(format!(
-            "its {} rows of {} values look like a list of points; name the columns x, y and z in \
-             a line above them",
+            "its {} rows of {} values look like a list of points, which needs three columns, or \
+             a line that names the columns x, y and z",
             raw.rows, raw.columns
         ));
     }

@@ -17,6 +17,9 @@ pub(super) struct Table<'a> {
     pub hollow_line: Option<usize>,
     /// Whether each column has something written in it.
     pub filled: Vec<bool>,
+    /// The line and text of each column's first cell that is not a number. It reads as NaN, and
+    /// matters only if the column is used.
+    words: Vec<Option<(usize, &'a str)>>,
 }
 
 impl<'a> Table<'a> {
@@ -29,6 +32,7 @@ impl<'a> Table<'a> {
             lines: Vec::new(),
             hollow_line: None,
             filled: Vec::new(),
+            words: Vec::new(),
         };
         let mut marks = Marks::default();
         let mut cells = Vec::new();
@@ -55,7 +59,7 @@ impl<'a> Table<'a> {
         // A misread decimal mark also makes rows uneven, and is the more useful thing to hear.
         marks.check(table.separator)?;
         match ragged {
-            Some(message) => Err(message),
+            Some(message) => table.check_numbers(0..table.columns).and(Err(message)),
             None if table.lines.is_empty() => Err("it holds no rows of numbers".into()),
             None => Ok(table),
         }
@@ -82,15 +86,20 @@ impl<'a> Table<'a> {
         if self.lines.is_empty() {
             self.columns = cells.len();
             self.filled = vec![false; cells.len()];
+            self.words = vec![None; cells.len()];
         }
         point_count(self.columns, self.lines.len() + 1)?;
         for (column, &cell) in cells.iter().enumerate() {
-            let Some(value) = number(cell).filter(|value| !value.is_infinite()) else {
-                return Err(not_a_number(line, column + 1, cell));
-            };
-            marks.see(line, cell);
+            let value = number(cell).filter(|value| !value.is_infinite());
+            match value {
+                Some(_) => marks.see(line, cell),
+                None if cells.len() != self.columns => {
+                    return Err(not_a_number(line, column, cell));
+                }
+                None => self.words[column] = self.words[column].or(Some((line, cell))),
+            }
             if column < self.columns {
-                self.values.push(value);
+                self.values.push(value.unwrap_or(f64::NAN));
                 self.filled[column] |= !cell.is_empty();
             }
         }
@@ -107,6 +116,12 @@ impl<'a> Table<'a> {
         }))
     }
 
+    /// Refuses the first cell of these columns that is not a number.
+    pub fn check_numbers(&self, columns: impl Iterator<Item = usize>) -> Result<(), String> {
+        let words = columns.filter_map(|at| self.words[at].map(|(line, cell)| (line, at, cell)));
+        words.min().map_or(Ok(()), |(line, column, cell)| Err(not_a_number(line, column, cell)))
+    }
+
     pub fn rows(&self) -> usize {
         self.lines.len()
     }
@@ -119,8 +134,9 @@ impl<'a> Table<'a> {
 fn not_a_number(line: usize, column: usize, cell: &str) -> String {
     let numeric =
         cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c));
-    let hint = if numeric { "; remove any thousands separators" } else { "" };
-    format!("line {line}, column {column}: {} is not a finite number{hint}", quoted(cell))
+    let hint =
+        if numeric && !cell.ends_with('-') { "; remove any thousands separators" } else { "" };
+    format!("line {line}, column {}: {} is not a finite number{hint}", column + 1, quoted(cell))
 }
 
 /// A spreadsheet's `#N/A` or `#DIV/0!` in the first column does not make a row a comment.
@@ -139,7 +155,8 @@ fn is_words(cells: &[&str]) -> bool {
     let words = written.clone().filter(|cell| is_word(cell)).count();
     let count = written.count();
     let is_key = count <= 3 && cells.first().is_some_and(|cell| super::header::is_key(cell));
-    2 * words >= count || is_key || (count == 1 && number(cells[0]).is_none())
+    let no_units = count <= 4 && cells.iter().all(|cell| ["-", ""].contains(cell));
+    2 * words >= count || no_units || is_key || (count == 1 && number(cells[0]).is_none())
 }
 
 fn starts_as_number(cell: &str) -> bool {

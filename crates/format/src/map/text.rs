@@ -18,6 +18,7 @@ pub(super) fn parse(text: &str, must_be_xyz: bool) -> Result<Raw, String> {
         (None, &[x, y, z]) => unnamed([x, y, z]),
         (None, &[_, x, y, z]) if is_numbered(&table, filled[0]) => unnamed([x, y, z]),
         (None, _) if must_be_xyz => {
+            table.check_numbers(0..table.columns)?;
             return Err(format!(
                 "it has {} columns, not 3; name the columns x, y and z in a line above them",
                 filled.len()
@@ -52,6 +53,7 @@ fn points(table: &Table, mut columns: Columns) -> Result<Raw, String> {
     {
         columns.index = columns.index.map(|column| column + 1);
     }
+    table.check_numbers(columns.index.into_iter())?;
     let points: Vec<[f64; 3]> =
         table.values.chunks(table.columns).map(|row| columns.index.map(|at| row[at])).collect();
     let header = Header::parse(&table.header).unwrap_or_default();

@@ -135,6 +135,25 @@ fn a_failed_write_leaves_the_old_file_and_no_other() {
     refused(write_atomically(scratch.path("no/such.txt"), |_| Ok(())), &["folder does not exist"]);
 }
 
+#[test]
+fn a_killed_writers_leavings_are_removed_and_a_live_ones_are_not() {
+    let scratch = Scratch::new();
+    let path = scratch.path("out");
+    let files = || fs::read_dir(scratch.path("")).unwrap().map(|entry| entry.unwrap().path());
+    let mut temporary = None;
+    write_atomically(&path, |out| {
+        out.write_all(b"slow")?;
+        out.flush()?;
+        temporary = files().next();
+        write_atomically(&path, |out| out.write_all(b"quick")).map_err(std::io::Error::other)
+    })
+    .unwrap();
+    assert_eq!(fs::read(&path).unwrap(), b"slow");
+    fs::write(temporary.unwrap(), "half").unwrap();
+    write_atomically(&path, |out| out.write_all(b"new")).unwrap();
+    assert_eq!(files().collect::<Vec<_>>(), [path]);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_the_systems_fault() {

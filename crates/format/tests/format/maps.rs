@@ -92,6 +92,11 @@ fn gwyddion_ascii_in_any_language_encoding_and_unit() {
     same("a.txt", german.replace('\t', " "), "");
     same("a.TXT", utf16(&format!("\u{FEFF}{}", text.replace('\n', "\r\n")), u16::to_le_bytes), "");
     same("a.txt", text.replace("Width:", "Ширина:").replace("Height:", "Hauteur\u{A0}:"), "");
+    same(
+        "a.txt",
+        text.replace("Width", "宽度").replace("Height", "高度").replace("Value units", "单位"),
+        "",
+    );
     same("a.txt", text.replace("3.0 µm", "3000 nm"), "");
     same("a.txt", text.replace("2.5 µm", "25000 Å").replace('µ', "\u{3BC}"), "");
     same("a.txt", text.replace("3.0 µm", "3e-6 m").replace("2.5 µm", "2.5e-06m"), "");
@@ -155,6 +160,8 @@ fn a_bare_matrix_as_programs_and_spreadsheets_save_it() {
     let map = read("a.csv", &text, r#""width": 3, "depth": 7"#).unwrap();
     assert_eq!((map.size, map.unit), ([3.0, 7.0], None));
     assert!(map.notes[0].contains("not square"));
+    let map = read("a.csv", format!("0,0.5,1,1.5,2,2.5\n{text}"), WIDTH).unwrap();
+    assert!(map.notes[0].contains("first row steps evenly"));
 }
 
 #[test]
@@ -199,7 +206,7 @@ fn xyz_rows_in_any_order() {
     same("a.csv", xyz(|x, y, z| format!("{x};{y};{z}").replace('.', ",")), micrometres);
     same("a.txt", xyz(|x, y, z| format!("{x:.2} {y:.2} {z:.4}").replace('.', ",")), micrometres);
     same("a.xyz", xyz(|x, y, z| format!("{x} {y} {z}")).repeat(2), micrometres);
-    let mixed = xyz(|x, y, z| format!("{},9,{},{x}", z * 1e3, y * 1e3));
+    let mixed = xyz(|x, y, z| format!("{},checked,{},{x}", z * 1e3, y * 1e3));
     same("a.csv", format!("Height (nm),phase,Y [nm],x_um\n{mixed}"), "");
     same("a.csv", format!("z,phase,y,x\nnm,deg,nm,µm\n{mixed}"), "");
     let metres = xyz(|x, y, z| format!("{:e}\t{:e}\t{:e}", x * 1e-6, y * 1e-6, z * 1e-6));
@@ -211,6 +218,9 @@ fn xyz_rows_in_any_order() {
         format!(",x,y,z\n{}", each_line(&plain, |row, line| format!("{row},{line}"))),
         micrometres,
     );
+
+    same("a.csv", format!("x,y,z\n-,-,-\n{plain}"), micrometres);
+    refused(read("a.csv", format!("x,y,z\n{plain}0,10,high\n"), ""), &["line 32, column 3"]);
 
     let jittered =
         read("a.xyz", xyz(|x, y, z| format!("{} {} {z}", x + z / 50.0, y - z / 50.0)), "").unwrap();
