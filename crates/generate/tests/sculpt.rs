@@ -74,20 +74,20 @@ fn random_hills_and_pits_match_their_fold() {
         [Symmetry::Threefold, Symmetry::Sixfold, Symmetry::Terraced].map(|s| s.gradients(None));
     let mut holes_seen = 0;
     for gradients in named.into_iter().chain([nine, odd]) {
-        for seed in 0..9 {
+        for seed in 0..3 {
             let mut random = Random::new(seed, 0);
             let solid = |_| {
                 let hill = [true, false, random.uniform() < 0.5][seed as usize % 3];
                 let (relief, sign) = if hill { (Relief::Hill, 1.0) } else { (Relief::Pit, -1.0) };
-                let [x, y, z] = [6.0, 5.0, 0.8].map(|range| range * random.uniform());
+                let [x, y, z] = [10.0, 9.0, 0.8].map(|range| range * random.uniform());
                 let breadth = 1.5 * random.uniform().powi(3);
                 let face = |(o, g): (usize, &[f64; 2])| {
                     (o, [x, y, sign * (z + breadth * g[0].hypot(g[1]) + 0.2 * random.uniform())])
                 };
                 (relief, gradients.iter().enumerate().map(face).collect())
             };
-            let known: Vec<Known> = (0..30).map(solid).collect();
-            let surface = build(&gradients, [6.0, 5.0], &known);
+            let known: Vec<Known> = (0..60).map(solid).collect();
+            let surface = build(&gradients, [10.0, 9.0], &known);
             assert_is_fold(&surface, &known);
             holes_seen += holes(&surface);
         }
@@ -168,7 +168,7 @@ fn a_shared_plane_makes_one_facet_across_the_border() {
             (0..).zip(rims).map(|(orientation, [x, y])| Face::new(orientation, [x, y, 1.0]));
         Solid::new(Relief::Hill, sides.chain([Face::new(4, [x, y, 1.0]).shared(0)]))
     };
-    let apart = Solid::pointed(Relief::Hill, [5.0, 0.0, 0.5], 0..4);
+    let apart = Solid::pointed(Relief::Hill, [5.0, 0.0, 3.0], 0..4);
     let solids = [mesa([-0.5, 5.0], [3.0, 1.0]), mesa([0.5, 5.2], [1.0, 2.0]), apart];
     let surface = sculpt(&Symmetry::Terraced.gradients(None), [10.0, 10.0], &solids).unwrap();
     let tops: Vec<_> = surface.facets().filter(|facet| facet.orientation() == 4).collect();

@@ -69,7 +69,9 @@ impl Tiles<'_> {
                 Ok(junctions) => return Ok(junctions),
                 Err(Stop::LeftBand) => stray *= 1.5,
                 Err(Stop::Tie) => {
-                    return Err(Error::Degenerate("four planes meet in a point".into()));
+                    return Err(Error::Degenerate(
+                        "a facet wraps the box, or four planes always meet".into(),
+                    ));
                 }
             }
         }
