@@ -1,0 +1,143 @@
+//! Typesetting: from a label to placed glyphs, the same for every file format.
+
+mod font;
+mod markup;
+pub mod number;
+
+pub use font::{EM, Font};
+pub use markup::{literal, plain};
+use ttf_parser::GlyphId;
+
+/// A glyph placed on a line. Lengths are in the line's ems, y upward from the baseline.
+#[derive(Clone, Copy, Debug)]
+pub struct Glyph {
+    pub character: char,
+    pub font: Font,
+    pub id: GlyphId,
+    pub x: f32,
+    pub y: f32,
+    pub scale: f32,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Line {
+    pub glyphs: Vec<Glyph>,
+    /// In ems.
+    pub width: f32,
+}
+
+/// Sets a label on one line, or says why it cannot be printed.
+pub fn typeset(label: &str, upright: Font) -> Result<Line, String> {
+    let explain = |cause: String| format!("cannot print the label `{label}`: {cause}");
+    let mut line = Line::default();
+    // Where the present run of scripts began: a superscript goes over a subscript, not after it.
+    let (mut pen, mut scripts_start) = (0.0f32, 0.0);
+    for letter in markup::parse(label).map_err(explain)? {
+        let wanted = if letter.italic { Font::Italic } else { upright };
+        let Some((font, id)) = wanted.glyph(letter.character) else {
+            let code = letter.character as u32;
+            return Err(explain(format!(
+                "the built-in font has no `{}` (U+{code:04X})",
+                letter.character
+            )));
+        };
+        if let Some(last) = line.glyphs.last() {
+            if last.y == 0.0 {
+                scripts_start = pen;
+            }
+            if letter.rise == 0.0 && last.y != 0.0 {
+                pen = line.width;
+            } else if letter.rise * last.y < 0.0 {
+                pen = scripts_start;
+            } else if last.font == font && last.y == letter.rise {
+                pen += font.kerning(last.id, id) * letter.scale;
+            } else if letter.rise >= last.y {
+                pen += last.font.overhang(last.id) * last.scale;
+            }
+        }
+        line.glyphs.push(Glyph {
+            character: letter.character,
+            font,
+            id,
+            x: pen,
+            y: letter.rise,
+            scale: letter.scale,
+        });
+        pen += font.advance(id) * letter.scale;
+        line.width = line.width.max(pen);
+    }
+    Ok(line)
+}
+
+/// A label's width at a type size, in the same units. One that cannot be printed has none, and
+/// is reported when it is drawn.
+pub fn width(label: &str, size: i32) -> i32 {
+    typeset(label, Font::Regular).map_or(0, |line| (line.width * size as f32).ceil() as i32)
+}
+
+/// The size, at most `size`, at which a label fits in `room`.
+pub fn size_to_fit(label: &str, size: i32, room: i32) -> i32 {
+    let needed = width(label, size).max(1);
+    if needed <= room {
+        size
+    } else {
+        (i64::from(size) * i64::from(room) / i64::from(needed)).max(1) as i32
+    }
+}
+
+/// The parts that are not empty, with commas between.
+pub fn join(parts: &[&str]) -> String {
+    parts.iter().copied().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
+}
+
+/// A file's unit of length as a label.
+pub fn unit(name: &str) -> String {
+    if name == "um" { "µm".to_owned() } else { literal(name) }
+}
+
+/// A quantity's label with its unit, if it has one.
+pub fn with_unit(quantity: &str, name: Option<&str>) -> String {
+    name.map_or_else(|| quantity.to_owned(), |name| format!("{quantity} ({})", unit(name)))
+}
+
+/// Breaks a label into lines at its line ends, and at spaces outside mathematics.
+pub fn wrap(label: &str, size: i32, room: i32) -> Vec<String> {
+    let mut lines = Vec::new();
+    for paragraph in label.lines() {
+        let mut line = String::new();
+        for word in paragraph.split_inclusive(' ') {
+            let in_mathematics = line.replace("\\$", "").matches('$').count() % 2 == 1;
+            if !line.is_empty()
+                && !in_mathematics
+                && width((line.clone() + word).trim_end(), size) > room
+            {
+                lines.push(std::mem::take(&mut line).trim_end().to_owned());
+            }
+            line.push_str(word);
+        }
+        lines.push(line);
+    }
+    lines
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_superscript_stands_over_a_subscript() {
+        let glyphs = typeset("$x_1^2y$", Font::Regular).unwrap().glyphs;
+        assert_eq!(glyphs[1].x, glyphs[2].x);
+        assert!(glyphs[1].y < 0.0 && glyphs[2].y > 0.0 && glyphs[3].x > glyphs[2].x);
+    }
+
+    #[test]
+    fn a_missing_character_is_named() {
+        assert!(typeset("面積", Font::Regular).unwrap_err().contains("U+9762"));
+    }
+
+    #[test]
+    fn long_labels_break_between_words() {
+        assert_eq!(wrap("one two $a + b$\nthree", 100, 1), ["one", "two", "$a + b$", "three"]);
+    }
+}
