@@ -50,7 +50,9 @@ fn nothing_is_overwritten_and_bad_names_write_nothing() {
     let manifest = outside.path().join("mine").join("Cargo.toml");
     fs::create_dir(manifest.parent().unwrap()).unwrap();
     fs::write(&manifest, "my work").unwrap();
-    for name in ["mine", "2fast", "Drift", "my law", "a\"b", "facetflow_plugin", "mine/Cargo.toml/law"] {
+    for name in
+        ["mine", "2fast", "Drift", "my law", "a\"b", "facetflow_plugin", "mine/Cargo.toml/law"]
+    {
         assert!(new_crate(&outside.path().join(name), Template::Law).unwrap_err().is_input_error());
     }
     assert_eq!(fs::read_to_string(manifest).unwrap(), "my work");

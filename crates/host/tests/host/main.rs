@@ -3,8 +3,10 @@
 mod abi;
 mod faults;
 mod formula;
+mod gradient_flows;
 mod kit;
 mod orientations;
 mod policies;
+mod runs;
 mod stock;
 mod support;

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::OnceLock;
 
+use facetflow_generate::{Options, Symmetry, generate};
 use facetflow_host::{Template, load_law, load_policy, new_crate};
 use facetflow_plugin::{Facets, Law, Policy, Totals};
+use facetflow_surface::Surface;
 use tempfile::TempDir;
 
 pub const CURRENT_HEADER: &str = "../plugin/include";
@@ -121,4 +123,10 @@ pub fn sample() -> Facets<'static> {
     facets.edge_spoke_convex = &[false, true];
     facets.edge_neighbour = &[2, 1];
     facets
+}
+
+pub fn surface(symmetry: Symmetry, facets: usize) -> Surface {
+    let mut options = Options::default();
+    (options.symmetry, options.facets, options.seed) = (Some(symmetry), facets, 1);
+    generate(&options).unwrap()
 }
