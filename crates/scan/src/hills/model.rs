@@ -1,0 +1,105 @@
+//! Hills, as lists of planes.
+
+use facetflow_generate::internal::Hull;
+
+use crate::{Vector, dot, length, minus};
+
+#[derive(Clone, Copy)]
+pub(super) struct Plane {
+    pub orientation: usize,
+    /// A place on or near its facet, about which it turns when its gradient is refined.
+    pub anchor: Vector,
+    pub height: f64,
+}
+
+/// A plane ready to evaluate.
+#[derive(Clone, Copy)]
+pub(super) struct Linear {
+    pub gradient: Vector,
+    pub offset: f64,
+}
+
+impl Linear {
+    #[inline]
+    pub fn at(&self, place: Vector) -> f64 {
+        dot(self.gradient, place) + self.offset
+    }
+}
+
+/// The least of some planes.
+#[inline]
+pub(super) fn least(planes: &[Linear], place: Vector) -> f64 {
+    planes.iter().fold(f64::INFINITY, |least, plane| least.min(plane.at(place)))
+}
+
+#[derive(Clone)]
+pub(super) struct Model {
+    pub gradients: Vec<Vector>,
+    pub planes: Vec<Plane>,
+    /// Each hill is the least of its planes, which other hills may share. A removed one is empty.
+    pub hills: Vec<Vec<usize>>,
+}
+
+impl Model {
+    #[inline]
+    pub fn linear(&self, plane: usize) -> Linear {
+        let Plane { orientation, anchor, height } = self.planes[plane];
+        let gradient = self.gradients[orientation];
+        Linear { gradient, offset: height - dot(gradient, anchor) }
+    }
+
+    pub fn linears(&self, faces: &[usize]) -> Vec<Linear> {
+        faces.iter().map(|&plane| self.linear(plane)).collect()
+    }
+
+    pub fn steepest(&self) -> f64 {
+        self.gradients.iter().map(|&gradient| length(gradient)).fold(0.0, f64::max)
+    }
+
+    /// Whether a hill of these planes falls away on every side about as fast as a full one.
+    pub fn is_compact(&self, faces: &[usize]) -> bool {
+        let depth = |gradients: &[Vector]| Hull::new(gradients).map_or(0.0, |hull| hull.depth());
+        let own: Vec<_> = faces.iter().map(|&plane| self.linear(plane).gradient).collect();
+        depth(&own) > 0.6 * depth(&self.gradients)
+    }
+
+    /// For each plane, the hills that have it.
+    pub fn users(&self) -> Vec<Vec<usize>> {
+        let mut users = vec![Vec::new(); self.planes.len()];
+        for (hill, faces) in self.hills.iter().enumerate() {
+            faces.iter().for_each(|&plane| users[plane].push(hill));
+        }
+        users
+    }
+}
+
+/// The bounds of the part of a rectangle where every plane is above `floor`.
+pub(super) fn footprint(
+    planes: &[Linear],
+    floor: f64,
+    [low, high]: [Vector; 2],
+) -> Option<[Vector; 2]> {
+    let mut polygon = vec![low, [high[0], low[1]], high, [low[0], high[1]]];
+    let mut clipped = Vec::new();
+    for plane in planes {
+        let mut from = *polygon.last()?;
+        for to in polygon.drain(..) {
+            let (a, b) = (plane.at(from) - floor, plane.at(to) - floor);
+            if (a > 0.0) != (b > 0.0) {
+                clipped.push([0, 1].map(|axis| from[axis] + minus(to, from)[axis] * a / (a - b)));
+            }
+            if b > 0.0 {
+                clipped.push(to);
+            }
+            from = to;
+        }
+        std::mem::swap(&mut polygon, &mut clipped);
+    }
+    let bounds = polygon.into_iter().map(|corner| [corner; 2]);
+    bounds.reduce(|[low, high], [corner, _]| {
+        [
+            [0, 1].map(|axis| low[axis].min(corner[axis])),
+            [0, 1].map(|axis| high[axis].max(corner[axis])),
+        ]
+    })
+}

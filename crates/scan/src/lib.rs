@@ -1,0 +1,48 @@
+//! Fits a valid faceted surface to a measured height map.
+//!
+//! The orientations are the peaks of the map's distribution of local gradients, unless they are
+//! given. The surface is the envelope of convex hills, or of pits, with those orientations; a
+//! plane is kept only if it removes enough of the misfit. A margin around the scan, where the
+//! outermost hills run on until they meet their periodic images, closes the border.
+//!
+//! ```no_run
+//! use facetflow_format::{MapOptions, read_height_map, write_surface};
+//!
+//! let map = read_height_map("scan.gsf", &MapOptions::default())?;
+//! let fit = facetflow_scan::fit(&map, &facetflow_scan::Options::default())?;
+//! println!("{}", fit.report);
+//! write_surface("scan.facets", &fit.provenance("{}"), &fit.surface)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod fit;
+mod grid;
+mod hills;
+mod options;
+mod orientations;
+mod report;
+
+pub use error::Error;
+pub use fit::{Fit, fit};
+pub use options::{Level, Options};
+pub use report::Report;
+
+/// A gradient, or a place in the plane.
+type Vector = [f64; 2];
+
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+fn minus(a: Vector, b: Vector) -> Vector {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+fn length(a: Vector) -> f64 {
+    dot(a, a).sqrt()
+}
+
+fn mean(vectors: &[Vector]) -> Vector {
+    [0, 1].map(|axis| vectors.iter().map(|v| v[axis]).sum::<f64>() / vectors.len() as f64)
+}

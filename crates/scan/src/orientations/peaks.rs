@@ -1,0 +1,106 @@
+//! The peaks of the distribution of local gradients.
+
+use super::slopes::{Slopes, quantile};
+use crate::options::MOST_ORIENTATIONS;
+use crate::{Vector, dot, length, minus};
+
+/// The width of the smoothing kernel, as a share of the typical slope.
+const BANDWIDTH: f64 = 0.04;
+const BINS_PER_BANDWIDTH: f64 = 1.5;
+const MOST_BINS: usize = 800;
+/// A peak stands this many times higher than the pass to any higher one.
+const PROMINENCE: f64 = 2.0;
+/// The least weight near a peak.
+const FAINTEST: f64 = 0.008;
+
+/// The distinct peaks, in order of angle.
+pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
+    let bin = BANDWIDTH * slopes.typical / BINS_PER_BANDWIDTH;
+    let steepest =
+        quantile(slopes.samples.iter().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
+    let half = ((steepest / bin) as usize + 8).min(MOST_BINS / 2);
+    let side = 2 * half + 1;
+    let mut density = vec![0.0; side * side];
+    for &(gradient, weight) in &slopes.samples {
+        let [i, j] = gradient.map(|g| (g / bin).round() + half as f64);
+        if i.min(j) >= 1.0 && i.max(j) < (side - 1) as f64 {
+            density[j as usize * side + i as usize] += weight;
+        }
+    }
+    // Each pass of (1, 2, 1)/4 adds a variance of half a bin squared.
+    for step in [1, side].repeat((2.0 * BINS_PER_BANDWIDTH * BINS_PER_BANDWIDTH) as usize) {
+        let at = |index: usize| density.get(index).copied().unwrap_or(0.0);
+        density = (0..side * side)
+            .map(|i| (at(i.wrapping_sub(step)) + 2.0 * at(i) + at(i + step)) / 4.0)
+            .collect();
+    }
+    let gradient =
+        |index: usize| [index % side, index / side].map(|i| (i as f64 - half as f64) * bin);
+    let mut peaks: Vec<Vector> = Vec::new();
+    for summit in summits(&density, side).into_iter().take(4 * MOST_ORIENTATIONS) {
+        let peak = climb(slopes, gradient(summit));
+        let apart = peaks
+            .iter()
+            .all(|&other| length(minus(other, peak)) > 2.0 * BANDWIDTH * slopes.typical);
+        if apart && slopes.share(&[peak]) >= FAINTEST && peaks.len() < MOST_ORIENTATIONS {
+            peaks.push(peak);
+        }
+    }
+    peaks.sort_by(|a, b| a[1].atan2(a[0]).total_cmp(&b[1].atan2(b[0])));
+    peaks
+}
+
+/// The prominent maxima, highest first, found by lowering a water level over the density.
+fn summits(density: &[f64], side: usize) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..density.len()).filter(|&index| density[index] > 0.0).collect();
+    order.sort_by(|&a, &b| density[b].total_cmp(&density[a]));
+    // Each dry bin points toward the summit of its island.
+    let mut toward = vec![usize::MAX; density.len()];
+    let mut prominent = vec![true; density.len()];
+    for &index in &order {
+        toward[index] = index;
+        let mut own = index;
+        for neighbour in [1, side - 1, side, side + 1]
+            .into_iter()
+            .flat_map(|step| [index.wrapping_sub(step), index + step])
+        {
+            if toward.get(neighbour).is_none_or(|&next| next == usize::MAX) {
+                continue;
+            }
+            let mut other = neighbour;
+            while toward[other] != other {
+                toward[other] = toward[toward[other]];
+                other = toward[other];
+            }
+            if other != own {
+                let (lower, higher) =
+                    if density[own] > density[other] { (other, own) } else { (own, other) };
+                prominent[lower] = density[lower] >= PROMINENCE * density[index];
+                toward[lower] = higher;
+                own = higher;
+            }
+        }
+    }
+    order.retain(|&index| prominent[index]);
+    order
+}
+
+/// Mean shift, to place a peak more finely than its bin.
+fn climb(slopes: &Slopes, mut peak: Vector) -> Vector {
+    let reach = (2.5 * BANDWIDTH * slopes.typical).powi(2);
+    let distance = |a: Vector, b: Vector| dot(minus(a, b), minus(a, b));
+    let near: Vec<_> =
+        slopes.samples.iter().filter(|sample| distance(sample.0, peak) < 4.0 * reach).collect();
+    for _ in 0..12 {
+        let mut sums = [0.0; 3];
+        for &&(gradient, weight) in &near {
+            let weight = weight * (1.0 - distance(gradient, peak) / reach).max(0.0);
+            sums =
+                [sums[0] + weight * gradient[0], sums[1] + weight * gradient[1], sums[2] + weight];
+        }
+        if sums[2] > 0.0 {
+            peak = [sums[0] / sums[2], sums[1] / sums[2]];
+        }
+    }
+    peak
+}
