@@ -160,14 +160,12 @@ mod tests {
             state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
             (state >> 11) as f64 / (1u64 << 53) as f64 - 0.5
         };
-        let laws: [(_, fn(f64) -> f64); 2] =
-            [(Exponential, |t| 0.4 * t), (ShiftedPower, |t| 0.4 * (t + 8.0).ln())];
-        for (law, log) in laws {
+        for (law, origin) in [(Exponential, None), (ShiftedPower, Some(-8.0))] {
             let covered = (0..500).filter(|_| {
                 let mut walk = 0.0;
                 let points = series(20, |t| {
                     walk += 0.004 * noise();
-                    (log(t) + walk).exp()
+                    (0.4 * clock(t, origin) + walk).exp()
                 });
                 let [low, high] = fit(law, &points).unwrap().slope.interval.unwrap();
                 (low..high).contains(&0.4)

@@ -205,12 +205,16 @@ mod tests {
         })
     }
 
-    fn bessel(x: f64) -> f64 {
-        mean((0..200).map(|i| (x * (PI * f64::from(i) / 200.0).sin()).cos())).unwrap()
+    /// The wave's correlation is cos k·r; this is its mean over the grid's lags in one bin.
+    fn ring(k: [f64; 2], bin: i32) -> f64 {
+        let lags = (-99..=99).flat_map(|i| (-99..=99).map(move |j| [i, j].map(f64::from)));
+        let lags = lags.map(|[i, j]| [i * 60.0 / 240.0, j * 40.0 / 135.0]);
+        let inside = lags.filter(|[x, y]| (x.hypot(*y) / 2.0 / LAG_BIN).ceil() as i32 == bin);
+        mean(inside.map(|[x, y]| (k[0] * x + k[1] * y).cos())).unwrap()
     }
 
     #[test]
-    fn a_plane_wave_has_a_bessel_correlation_and_one_peak_that_holds_all_the_variance() {
+    fn a_plane_wave_has_a_cosine_correlation_and_one_peak_that_holds_all_the_variance() {
         for (waves, periodic) in [([4.0, -3.0], true), ([4.3, -2.6], false)] {
             let k = [TAU * waves[0] / 60.0, TAU * waves[1] / 40.0];
             let scaled = 2.0 * k[0].hypot(k[1]);
@@ -218,7 +222,8 @@ mod tests {
             assert_eq!(correlation.len(), 41);
             assert!((correlation[0].y.value - 1.0).abs() < 1e-9);
             for point in correlation {
-                assert!((point.y.value - bessel(scaled * point.x)).abs() < 0.02, "{point:?}");
+                let miss = (point.y.value - ring(k, point.key)).abs();
+                assert!(miss < if periodic { 1e-9 } else { 0.005 }, "{miss} at {point:?}");
             }
             // ∫ S d²k/(2π)² = W², and a mode of the half plane stands for two.
             let held = |point: &Value| 2.0 * point.count as f64 * point.y.value / (30.0 * 20.0);

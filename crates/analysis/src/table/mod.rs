@@ -4,6 +4,7 @@ mod column;
 mod csv;
 mod event_log;
 pub mod rows;
+mod seal;
 mod writer;
 
 use std::fs::File;
@@ -27,6 +28,9 @@ const BATCH_ROWS: usize = 16_384;
 
 fn open(path: &Path) -> Result<ParquetRecordBatchReader, Error> {
     let file = File::open(path).map_err(|cause| Error::table(path, cause))?;
+    if !seal::is_intact(&file).map_err(|cause| Error::table(path, cause))? {
+        return Err(Error::table(path, "the table is damaged: it does not match its checksum"));
+    }
     let builder =
         ParquetRecordBatchReaderBuilder::try_new(file).map_err(|cause| damaged(path, cause))?;
     let layout = builder.schema().metadata().get(LAYOUT_KEY);

@@ -14,7 +14,7 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::schema::types::ColumnPath;
 use tempfile::TempPath;
 
-use super::{BATCH_ROWS, LAYOUT, LAYOUT_KEY, Row};
+use super::{BATCH_ROWS, LAYOUT, LAYOUT_KEY, Row, seal};
 use crate::Error;
 
 const GROUP_ROWS: usize = 16 * BATCH_ROWS;
@@ -55,6 +55,7 @@ impl<R: Row> Table<R> {
     pub fn create(path: &Path) -> Result<Table<R>, Error> {
         let schema = R::to_batch(&[]).schema();
         let mut properties = WriterProperties::builder()
+            .set_created_by(seal::created_by())
             .set_compression(Compression::SNAPPY)
             .set_statistics_enabled(EnabledStatistics::Chunk)
             .set_max_row_group_row_count(Some(GROUP_ROWS));
@@ -103,7 +104,10 @@ impl<R: Row> Table<R> {
         }
         let path = &self.staged.path;
         self.writer.finish().map_err(|cause| failed(path, cause))?;
-        self.writer.inner().sync_all().map_err(|cause| Error::write(path, cause))?;
+        let file = self.writer.inner();
+        seal::seal(file)
+            .and_then(|()| file.sync_all())
+            .map_err(|cause| Error::write(path, cause))?;
         Ok(self.staged)
     }
 }

@@ -1,0 +1,8 @@
+//! The crate as its users meet it: files in, tables out.
+
+mod bad_input;
+mod files;
+mod known_shapes;
+mod pooling;
+mod random_surfaces;
+mod support;
