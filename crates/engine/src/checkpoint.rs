@@ -24,7 +24,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub fn encode(&self, states: &[Vec<u8>; 2]) -> Vec<u8> {
-        let Control { dt, natural_dt, drift, facets, fewest, idle } = self.control;
+        let Control { dt, natural_dt, drift, facets, fewest, idle, .. } = self.control;
         let pace = |pace: &Pace| {
             let ticks = u64::from(pace.jumped.to_bits()) | u64::from(pace.at) << 32;
             [pace.read.to_bits(), pace.trend.to_bits(), pace.given.to_bits(), ticks]
@@ -48,9 +48,13 @@ impl Progress {
     pub fn decode(bytes: &[u8], facets: usize) -> Result<(Self, [&[u8]; 2]), Error> {
         let mut reader = Reader(bytes);
         if let Some(version) = reader.word().filter(|&version| version != VERSION) {
-            return Err(Error::Invalid(format!("the checkpoint is of version {version}, newer than this program's {VERSION}")));
+            return Err(Error::Invalid(format!(
+                "the checkpoint is of version {version}, newer than this program's {VERSION}"
+            )));
         }
-        reader.progress(facets).ok_or_else(|| Error::Invalid("the checkpoint does not belong to this surface".into()))
+        reader
+            .progress(facets)
+            .ok_or_else(|| Error::Invalid("the checkpoint does not belong to this surface".into()))
     }
 }
 
@@ -71,13 +75,22 @@ impl<'a> Reader<'a> {
     }
 
     fn pace(&mut self) -> Option<Pace> {
-        let (read, trend, given, ticks) = (self.number()?, self.number()?, self.number()?, self.word()?);
-        Some(Pace { read, trend, given, jumped: f32::from_bits(ticks as u32), at: (ticks >> 32) as u16, due: 0 })
+        let (read, trend, given, ticks) =
+            (self.number()?, self.number()?, self.number()?, self.word()?);
+        Some(Pace {
+            read,
+            trend,
+            given,
+            jumped: f32::from_bits(ticks as u32),
+            at: (ticks >> 32) as u16,
+            due: 0,
+        })
     }
 
     fn progress(&mut self, facets: usize) -> Option<(Progress, [&'a [u8]; 2])> {
         let mut progress = Progress { steps: self.word()?, ..Progress::default() };
-        let Control { dt, natural_dt, drift, facets: before, fewest, idle } = &mut progress.control;
+        let Control { dt, natural_dt, drift, facets: before, fewest, idle, .. } =
+            &mut progress.control;
         for number in [dt, natural_dt, drift, before, fewest, idle] {
             *number = self.number()?;
         }

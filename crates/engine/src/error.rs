@@ -3,7 +3,9 @@
 #[non_exhaustive]
 pub enum Error {
     /// The surface has coarsened to the size of its box.
-    #[error("at time {time:.6} a facet would wrap the periodic box, so the run can go no further; start from more facets")]
+    #[error(
+        "at time {time:.6} a facet would wrap the periodic box, so the run can go no further; start from more facets"
+    )]
     #[non_exhaustive]
     Wrapped {
         /// When the facet would meet its own periodic image.

@@ -63,7 +63,7 @@ pub struct Settings {
 
 impl Settings {
     /// The default of [`accuracy`](Self::accuracy).
-    pub const DEFAULT_ACCURACY: f64 = 0.03;
+    pub const DEFAULT_ACCURACY: f64 = 0.025;
 
     /// Refuses settings that no run could use.
     pub fn validate(&self) -> Result<(), Error> {
@@ -71,7 +71,10 @@ impl Settings {
             return Err(Error::Invalid(format!("dt is {dt}; it must be a positive number")));
         }
         if !(1e-6..=1.0).contains(&self.accuracy) {
-            return Err(Error::Invalid(format!("accuracy is {}; it must lie between 1e-6 and 1", self.accuracy)));
+            return Err(Error::Invalid(format!(
+                "accuracy is {}; it must lie between 1e-6 and 1",
+                self.accuracy
+            )));
         }
         Ok(())
     }
@@ -79,7 +82,13 @@ impl Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { scheme: Scheme::default(), dt: None, accuracy: Self::DEFAULT_ACCURACY, seed: 0, log_events: false }
+        Self {
+            scheme: Scheme::default(),
+            dt: None,
+            accuracy: Self::DEFAULT_ACCURACY,
+            seed: 0,
+            log_events: false,
+        }
     }
 }
 

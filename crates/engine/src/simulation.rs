@@ -29,7 +29,12 @@ pub struct Simulation {
 
 impl Simulation {
     /// Starts from a surface, at its own time.
-    pub fn new(surface: Surface, law: Box<dyn Law>, policy: Box<dyn Policy>, settings: Settings) -> Result<Self, Error> {
+    pub fn new(
+        surface: Surface,
+        law: Box<dyn Law>,
+        policy: Box<dyn Policy>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
         settings.validate()?;
         if surface.facet_count() > MAX_FACETS {
             return Err(Error::Invalid(format!("a run may have at most {MAX_FACETS} facets")));
@@ -52,8 +57,15 @@ impl Simulation {
     }
 
     /// Continues, bit for bit, from a surface and the [`checkpoint`](Self::checkpoint) taken with it.
-    pub fn resume(surface: Surface, checkpoint: &[u8], mut law: Box<dyn Law>, mut policy: Box<dyn Policy>, settings: Settings) -> Result<Self, Error> {
-        let (progress, [law_state, policy_state]) = Progress::decode(checkpoint, surface.facet_count())?;
+    pub fn resume(
+        surface: Surface,
+        checkpoint: &[u8],
+        mut law: Box<dyn Law>,
+        mut policy: Box<dyn Policy>,
+        settings: Settings,
+    ) -> Result<Self, Error> {
+        let (progress, [law_state, policy_state]) =
+            Progress::decode(checkpoint, surface.facet_count())?;
         law.restore(law_state).map_err(Error::Law)?;
         policy.restore(policy_state).map_err(Error::Policy)?;
         Ok(Self { progress, ..Self::new(surface, law, policy, settings)? })
@@ -61,7 +73,8 @@ impl Simulation {
 
     /// All that a run needs beside its surface to go on: counts not yet taken, but not the log.
     pub fn checkpoint(&self) -> Result<Vec<u8>, Error> {
-        let states = [self.law.save().map_err(Error::Law)?, self.policy.save().map_err(Error::Policy)?];
+        let states =
+            [self.law.save().map_err(Error::Law)?, self.policy.save().map_err(Error::Policy)?];
         Ok(self.progress.encode(&states))
     }
 
@@ -77,7 +90,11 @@ impl Simulation {
 
     /// How many events of each kind there have been since the last call.
     pub fn take_counts(&mut self) -> Vec<(EventKind, u64)> {
-        EventKind::ALL.iter().copied().zip(self.progress.counts.iter_mut().map(std::mem::take)).collect()
+        EventKind::ALL
+            .iter()
+            .copied()
+            .zip(self.progress.counts.iter_mut().map(std::mem::take))
+            .collect()
     }
 
     /// The events since the last call, in order, if [`Settings::log_events`] is set.
@@ -94,7 +111,9 @@ impl Simulation {
     /// Steps until the goal is reached.
     pub fn run(&mut self, goal: Goal) -> Result<(), Error> {
         if goal == Goal::default() {
-            return Err(Error::Invalid("a run needs a time or a number of facets to stop at".into()));
+            return Err(Error::Invalid(
+                "a run needs a time or a number of facets to stop at".into(),
+            ));
         }
         while !self.reached(goal) {
             self.step(goal)?;
@@ -105,19 +124,26 @@ impl Simulation {
     /// Takes one step towards a goal, unless it has been reached.
     pub fn step(&mut self, goal: Goal) -> Result<(), Error> {
         if let Some(time) = goal.time.filter(|time| !time.is_finite()) {
-            return Err(Error::Invalid(format!("the time to stop at is {time}; it must be a finite number")));
+            return Err(Error::Invalid(format!(
+                "the time to stop at is {time}; it must be a finite number"
+            )));
         } else if self.reached(goal) {
             return Ok(());
-        } else if goal.time.is_none() && goal.facets.is_some() && self.progress.control.has_stalled() {
+        } else if goal.time.is_none()
+            && goal.facets.is_some()
+            && self.progress.control.has_stalled()
+        {
             return Err(Error::Stalled { facets: self.surface.facet_count() });
         }
-        let (parts, seed) = (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
+        let (parts, seed) =
+            (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
         let Workspace { stage, readings, .. } = &mut self.workspace;
         stage.load(parts, self.tuning.tile_bits);
         let (at_rest, needs) = (Clock::new(parts, 0.0, 0.0), self.needs[0]);
         let mut totals = Totals::default();
         if (needs | self.needs[1]).any(Needs::TOTALS) {
-            totals = Surveyor { law: &*self.law, needs, totals, seed }.sum(stage.view(parts), &at_rest)?;
+            totals = Surveyor { law: &*self.law, needs, totals, seed }
+                .sum(stage.view(parts), &at_rest)?;
         }
         self.law.begin_step(parts.time, &totals).map_err(Error::Law)?;
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
@@ -125,7 +151,8 @@ impl Simulation {
         readings.resize(parts.offset.len(), Reading::default());
         surveyor.read(stage.view(parts), &at_rest, 0.0, |facet| facet as u32, readings)?;
 
-        let is_stiff = needs.any(Needs::AREA | Needs::PERIMETER | Needs::SIDES | Needs::EDGES | Needs::NEIGHBOURS);
+        let is_stiff = needs
+            .any(Needs::AREA | Needs::PERIMETER | Needs::SIDES | Needs::EDGES | Needs::NEIGHBOURS);
         let speeds = Speeds::of(parts, readings);
         let mut step = Step {
             parts,
@@ -143,9 +170,15 @@ impl Simulation {
         };
         step.take(self.settings.scheme, &mut self.workspace)?;
         let (clock, control) = (step.clock(), step.control);
-        let end = goal.time.filter(|&end| end - parts.time <= control.dt).unwrap_or(clock.time(TICKS as f64));
+        let end = goal
+            .time
+            .filter(|&end| end - parts.time <= control.dt)
+            .unwrap_or(clock.time(TICKS as f64));
         if end <= parts.time {
-            return Err(Error::Invalid(format!("at time {end} a step of {:e} is too short to count", control.dt)));
+            return Err(Error::Invalid(format!(
+                "at time {end} a step of {:e} is too short to count",
+                control.dt
+            )));
         }
         (self.spare.time, self.spare.datum) = (end, clock.datum(TICKS as f64));
         self.adopt()?;
@@ -159,14 +192,24 @@ impl Simulation {
     fn adopt(&mut self) -> Result<(), Error> {
         let Workspace { stage, paces, .. } = &self.workspace;
         let mut carried = std::mem::take(&mut self.progress.paces);
-        let (offset, image) = stage.compact(self.surface.parts(), &mut self.spare, paces, &mut carried);
+        let (offset, image) =
+            stage.compact(self.surface.parts(), &mut self.spare, paces, &mut carried);
         self.progress.paces = carried;
         let (orientation, offset_store, first_side, sides) = Default::default();
-        let empty = Parts { lattice: self.spare.lattice.clone(), orientation, offset: offset_store, first_side, sides, ..self.spare };
+        let empty = Parts {
+            lattice: self.spare.lattice.clone(),
+            orientation,
+            offset: offset_store,
+            first_side,
+            sides,
+            ..self.spare
+        };
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
         if offset > MAX_OFFSET as u64 / 4 || image > MAX_IMAGE / 2 {
             next = next.recentred();
-            let is_far = |side: &facetflow_surface::exact::Side| side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2);
+            let is_far = |side: &facetflow_surface::exact::Side| {
+                side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2)
+            };
             if next.parts().sides.iter().any(is_far) {
                 self.progress.paces.clear();
                 return Err(Error::Wrapped { time: next.time() });

@@ -30,7 +30,11 @@ impl Speeds {
     pub fn of(parts: &Parts, readings: &[Reading]) -> Self {
         let [width, height] = parts.lattice.domain;
         let mean_area = width * height / readings.len() as f64;
-        let weigh = |chunk: &[Reading]| chunk.iter().fold([0.0; 2], |[area, flux], r| [area + r.projected_area, flux + r.projected_area * r.velocity]);
+        let weigh = |chunk: &[Reading]| {
+            chunk.iter().fold([0.0; 2], |[area, flux], r| {
+                [area + r.projected_area, flux + r.projected_area * r.velocity]
+            })
+        };
         let shares: Vec<[f64; 2]> = readings.par_chunks(CHUNK).map(weigh).collect();
         let [area, flux] = [0, 1].map(|index| shares.iter().map(|share| share[index]).sum::<f64>());
         let drift = flux / area;
@@ -42,7 +46,8 @@ impl Speeds {
             })
         };
         let shares: Vec<[f64; 3]> = readings.par_chunks(CHUNK).map(spread).collect();
-        let [peak, fastest] = [1, 2].map(|index| shares.iter().map(|share| share[index]).fold(0.0, f64::max));
+        let [peak, fastest] =
+            [1, 2].map(|index| shares.iter().map(|share| share[index]).fold(0.0, f64::max));
         let mean = shares.iter().map(|share| share[0]).sum::<f64>() / area;
         let slopes = parts.lattice.gradients.iter().map(|g| g[0] * g[0] + g[1] * g[1]);
         let slope = (slopes.sum::<f64>() / parts.lattice.gradients.len() as f64).sqrt();
@@ -51,12 +56,21 @@ impl Speeds {
         Self { drift, typical, fastest, rise: slope * mean_area.sqrt(), mean_area }
     }
 
+    /// The area of a facet that a typical one's edges would cross in a time.
+    pub fn area_crossed_in(&self, dt: f64) -> f64 {
+        self.mean_area * (self.typical * dt / self.rise).powi(2)
+    }
+
     /// A velocity held to what the finest refresh can follow. Only facets under an eighth of the
     /// mean area can be affected.
     #[inline]
     pub fn capped(&self, velocity: f64) -> f64 {
         let limit = 64.0 * self.typical;
-        if (velocity - self.drift).abs() <= limit { velocity } else { self.drift + limit.copysign(velocity - self.drift) }
+        if (velocity - self.drift).abs() <= limit {
+            velocity
+        } else {
+            self.drift + limit.copysign(velocity - self.drift)
+        }
     }
 
     /// Ticks until a facet under a stiff law is next refreshed: it may move twice as far as a
@@ -66,7 +80,9 @@ impl Speeds {
         let speed = (reading.velocity - self.drift).abs().max(2.0 * change.abs());
         let size = (reading.projected_area / self.mean_area).sqrt().min(1.0);
         let mut interval = TICKS;
-        while interval > FINEST && speed * interval as f64 > 4.0 * size * self.typical * TICKS as f64 {
+        while interval > FINEST
+            && speed * interval as f64 > 4.0 * size * self.typical * TICKS as f64
+        {
             interval /= 2;
         }
         // Refreshes fall on multiples of their interval, so that facets share pauses.
@@ -80,6 +96,8 @@ pub(crate) struct Control {
     /// The last step, and the one that accuracy alone asked for; zero before the first.
     pub dt: f64,
     pub natural_dt: f64,
+    /// The step before any shortening for a goal or by the scheme. Not remembered.
+    pub full_dt: f64,
     pub drift: f64,
     /// The facet count before the last step, and the least so far.
     pub facets: f64,
@@ -96,9 +114,22 @@ impl Control {
     const PATIENCE: f64 = 3000.0;
 
     /// Plans the next step. The step lands on the goal's time if it equals the time left.
-    pub fn plan(&self, parts: &Parts, speeds: &Speeds, settings: &Settings, goal: Goal, is_stiff: bool) -> Self {
-        let natural_dt = self.natural_step(speeds, settings.accuracy, is_stiff, goal.time.map(|end| end - parts.time));
-        let fastest = if is_stiff { speeds.fastest.min(64.0 * speeds.typical) } else { speeds.fastest };
+    pub fn plan(
+        &self,
+        parts: &Parts,
+        speeds: &Speeds,
+        settings: &Settings,
+        goal: Goal,
+        is_stiff: bool,
+    ) -> Self {
+        let natural_dt = self.natural_step(
+            speeds,
+            settings.accuracy,
+            is_stiff,
+            goal.time.map(|end| end - parts.time),
+        );
+        let fastest =
+            if is_stiff { speeds.fastest.min(64.0 * speeds.typical) } else { speeds.fastest };
         let full = settings.dt.unwrap_or(natural_dt).min(Clock::longest_step(parts, fastest));
         let (mut dt, facets) = (full, parts.offset.len() as f64);
         if let Some(wanted) = goal.facets.filter(|_| self.facets > facets) {
@@ -114,9 +145,14 @@ impl Control {
         }
         let is_new_low = self.dt == 0.0 || facets < self.fewest;
         let is_frozen = speeds.fastest <= 1e-14 * speeds.drift.abs();
-        let effort = if is_frozen { 30.0 } else { dt / natural_dt * settings.accuracy / Settings::DEFAULT_ACCURACY };
-        let (fewest, idle) = if is_new_low { (facets, 0.0) } else { (self.fewest, self.idle + effort) };
-        Self { dt, natural_dt, drift: speeds.drift, facets, fewest, idle }
+        let effort = if is_frozen {
+            30.0
+        } else {
+            dt / natural_dt * settings.accuracy / Settings::DEFAULT_ACCURACY
+        };
+        let (fewest, idle) =
+            if is_new_low { (facets, 0.0) } else { (self.fewest, self.idle + effort) };
+        Self { dt, natural_dt, full_dt: full, drift: speeds.drift, facets, fewest, idle }
     }
 
     pub fn has_stalled(&self) -> bool {
@@ -124,11 +160,18 @@ impl Control {
     }
 
     /// The time in which a typical facet moves `accuracy` times its own rise.
-    fn natural_step(&self, speeds: &Speeds, accuracy: f64, is_stiff: bool, time_left: Option<f64>) -> f64 {
+    fn natural_step(
+        &self,
+        speeds: &Speeds,
+        accuracy: f64,
+        is_stiff: bool,
+        time_left: Option<f64>,
+    ) -> f64 {
         let (reach, scale) = (accuracy * speeds.rise, speeds.typical + speeds.drift.abs());
         if self.dt == 0.0 {
             // The first step has no trend to go by, so it is short.
-            return 0.25 * if scale > 0.0 { reach / scale } else { accuracy * time_left.unwrap_or(1.0) };
+            return 0.25
+                * if scale > 0.0 { reach / scale } else { accuracy * time_left.unwrap_or(1.0) };
         }
         let step = (reach / speeds.typical).min(2.0 * self.natural_dt).min(1e100);
         if is_stiff || scale == 0.0 {

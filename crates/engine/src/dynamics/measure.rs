@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use facetflow_plugin::{Facets, Needs};
-use facetflow_surface::exact::{Line, Moments, Side, minus, ring, turn};
+use facetflow_surface::exact::{Side, minus, ring, turn};
 
 use super::Clock;
-use crate::kinetic::View;
+use crate::kinetic::{Corners, View};
 
 /// Buffers for a batch, kept from one to the next.
 #[derive(Debug, Default)]
@@ -27,7 +27,7 @@ pub(super) struct Batch {
     edge_previous: Vec<u32>,
     edge_spoke_convex: Vec<bool>,
     edge_neighbour: Vec<u32>,
-    corners: Vec<[f64; 2]>,
+    corners: Corners,
 }
 
 /// The surface at one moment, and what to measure of it.
@@ -41,10 +41,22 @@ pub(super) struct Moment<'a> {
 
 impl Batch {
     pub fn measure(&mut self, moment: Moment<'_>, facets: impl Iterator<Item = u32> + Clone) {
-        for floats in [&mut self.projected_area, &mut self.area, &mut self.perimeter, &mut self.mean_height, &mut self.edge_length, &mut self.random] {
+        for floats in [
+            &mut self.projected_area,
+            &mut self.area,
+            &mut self.perimeter,
+            &mut self.mean_height,
+            &mut self.edge_length,
+            &mut self.random,
+        ] {
             floats.clear();
         }
-        for integers in [&mut self.sides, &mut self.edge_start, &mut self.edge_previous, &mut self.edge_neighbour] {
+        for integers in [
+            &mut self.sides,
+            &mut self.edge_start,
+            &mut self.edge_previous,
+            &mut self.edge_neighbour,
+        ] {
             integers.clear();
         }
         self.normal.clear();
@@ -70,17 +82,16 @@ impl Batch {
     }
 
     #[inline]
-    fn add_facet(&mut self, Moment { view, clock, tick, needs }: Moment<'_>, facet: u32, has_edges: bool) {
+    fn add_facet(
+        &mut self,
+        Moment { view, clock, tick, needs }: Moment<'_>,
+        facet: u32,
+        has_edges: bool,
+    ) {
         let (plane, sides, lattice) = (view.plane(facet), view.ring(facet), &view.parts().lattice);
-        let line = |side: &Side| view.line(plane, side).rounded(tick);
-        self.corners.clear();
-        for range in ring::loops(sides) {
-            let mut before: Line = line(&sides[range.end - 1]);
-            self.corners.extend(sides[range].iter().map(line).map(|line| std::mem::replace(&mut before, line).meet(&line)));
-        }
-        let mut moments = Moments::about(self.corners[0]);
-        ring::loops(sides).for_each(|range| moments.add_loop(self.corners[range].iter().copied()));
-        let (normal, projected_area) = (lattice.normal_of(plane.start), moments.area() * clock.chart.area());
+        let moments = view.trace(facet, tick, &mut self.corners);
+        let (normal, projected_area) =
+            (lattice.normal_of(plane.start), moments.area() * clock.chart.area());
         self.normal.push(normal);
         self.projected_area.push(projected_area);
         if needs.any(Needs::AREA) {
@@ -122,7 +133,8 @@ impl Batch {
     pub fn facets(&self, count: usize) -> Facets<'_> {
         let mut facets = Facets::default();
         facets.count = count;
-        (facets.normal, facets.area, facets.perimeter) = (&self.normal, &self.area, &self.perimeter);
+        (facets.normal, facets.area, facets.perimeter) =
+            (&self.normal, &self.area, &self.perimeter);
         (facets.sides, facets.centroid) = (&self.sides, &self.centroid);
         (facets.mean_height, facets.random) = (&self.mean_height, &self.random);
         (facets.edge_start, facets.edge_length) = (&self.edge_start, &self.edge_length);
@@ -138,15 +150,23 @@ fn is_spoke_convex(view: View<'_>, facet: u32, sides: &[Side], index: usize) -> 
     let (before, side) = (sides[ring::previous(sides, index)], sides[index]);
     if before.ridge == side.ridge {
         // All three edges agree exactly where the gradients turn left.
-        let [a, b, c] = [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start);
+        let [a, b, c] =
+            [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start);
         return side.ridge == (turn(a, b, c) > 0);
     }
     let (left, right) = (view.ring(side.neighbour), view.ring(before.neighbour));
-    let (ring, across, image) = if left.len() <= right.len() { (left, before, side.image) } else { (right, side, before.image) };
+    let (ring, across, image) = if left.len() <= right.len() {
+        (left, before, side.image)
+    } else {
+        (right, side, before.image)
+    };
     let meets_facet = |at: usize| {
-        let beside = if left.len() <= right.len() { ring::previous(ring, at) } else { ring::next(ring, at) };
+        let beside =
+            if left.len() <= right.len() { ring::previous(ring, at) } else { ring::next(ring, at) };
         ring[beside].faces(facet, minus([0, 0], image))
     };
-    let spoke = (0..ring.len()).find(|&at| ring[at].faces(across.neighbour, minus(across.image, image)) && meets_facet(at));
+    let spoke = (0..ring.len()).find(|&at| {
+        ring[at].faces(across.neighbour, minus(across.image, image)) && meets_facet(at)
+    });
     spoke.is_some_and(|at| ring[at].ridge)
 }

@@ -42,7 +42,14 @@ impl Pace {
     /// Takes a reading at `tick` of a step whose ticks last `tick_length`. Returns the pace for an
     /// interval of length `ahead`, and the plane's velocity in it.
     #[inline]
-    pub fn next(&self, velocity: f64, tick: f64, tick_length: f64, ahead: f64, is_stiff: bool) -> (Self, f64) {
+    pub fn next(
+        &self,
+        velocity: f64,
+        tick: f64,
+        tick_length: f64,
+        ahead: f64,
+        is_stiff: bool,
+    ) -> (Self, f64) {
         let elapsed = (tick - f64::from(self.at)) * tick_length;
         let is_smooth = self.jumped == 0.0 && elapsed > 1e-6 * ahead;
         let mut trend = if is_smooth { (velocity - self.read) / elapsed } else { self.trend };
@@ -51,7 +58,9 @@ impl Pace {
         if is_stiff {
             // Extrapolating a facet that is about to vanish, or one that swings about its
             // equilibrium, would do harm; those get the plain velocity.
-            let is_steady = self.jumped == 0.0 && trend * self.trend > 0.0 && trend.abs() < 4.0 * self.trend.abs();
+            let is_steady = self.jumped == 0.0
+                && trend * self.trend > 0.0
+                && trend.abs() < 4.0 * self.trend.abs();
             let limit = if is_steady { 0.25 * velocity.abs() } else { 0.0 };
             (lead, owed) = (lead.clamp(-limit, limit), owed.clamp(-limit * ahead, limit * ahead));
             trend = if self.jumped > 0.0 { 0.0 } else { trend };

@@ -31,7 +31,14 @@ pub(crate) struct Surveyor<'a> {
 
 impl Surveyor<'_> {
     /// Fills `readings[i]` for the facet `facet(i)`.
-    pub fn read(&self, view: View<'_>, clock: &Clock, tick: f64, facet: impl Fn(usize) -> u32 + Sync, readings: &mut [Reading]) -> Result<(), Error> {
+    pub fn read(
+        &self,
+        view: View<'_>,
+        clock: &Clock,
+        tick: f64,
+        facet: impl Fn(usize) -> u32 + Sync,
+        readings: &mut [Reading],
+    ) -> Result<(), Error> {
         let moment = Moment { view, clock, tick, needs: self.needs };
         let batches = readings.par_chunks_mut(BATCH).enumerate();
         let outcomes = batches.map_init(<(Batch, Vec<f64>)>::default, |(batch, velocities), (index, readings)| {
@@ -58,7 +65,12 @@ impl Surveyor<'_> {
         outcomes.find_map_first(Result::err).map_or(Ok(()), |message| Err(Error::Law(message)))
     }
 
-    fn measure(&self, batch: &mut Batch, moment: Moment<'_>, facets: impl Iterator<Item = u32> + Clone) {
+    fn measure(
+        &self,
+        batch: &mut Batch,
+        moment: Moment<'_>,
+        facets: impl Iterator<Item = u32> + Clone,
+    ) {
         batch.measure(moment, facets.clone());
         if self.needs.any(Needs::RANDOM) {
             let seed = scramble(self.seed, moment.tick.to_bits());
@@ -75,14 +87,18 @@ impl Surveyor<'_> {
             self.measure(batch, moment, first as u32..(first + size) as u32);
             let mut facets = batch.facets(size);
             facets.time = clock.time(0.0);
-            let [area, perimeter] = [&batch.area, &batch.perimeter].map(|values| values[..size].iter().sum());
+            let [area, perimeter] =
+                [&batch.area, &batch.perimeter].map(|values| values[..size].iter().sum());
             let volume = (0..size).map(|i| batch.projected_area[i] * batch.mean_height[i]).sum();
-            let own = if self.needs.any(Needs::TOTALS) { self.law.sums(&facets)? } else { [0.0; 4] };
+            let own =
+                if self.needs.any(Needs::TOTALS) { self.law.sums(&facets)? } else { [0.0; 4] };
             Ok(([area, perimeter, volume], own))
         };
-        let shares: Vec<Result<([f64; 3], [f64; 4]), String>> = (0..count).into_par_iter().step_by(BATCH).map_init(Batch::default, share).collect();
+        let shares: Vec<Result<([f64; 3], [f64; 4]), String>> =
+            (0..count).into_par_iter().step_by(BATCH).map_init(Batch::default, share).collect();
         let [width, height] = view.parts().lattice.domain;
-        let mut totals = Totals { facets: count as f64, projected_area: width * height, ..Totals::default() };
+        let mut totals =
+            Totals { facets: count as f64, projected_area: width * height, ..Totals::default() };
         for share in shares {
             let ([area, perimeter, volume], own) = share.map_err(Error::Law)?;
             totals.area += area;

@@ -43,7 +43,12 @@ impl Ballot {
     }
 
     /// Asks the policy. `ribbon_length` and `is_neutral` supply what the alternatives do not hold.
-    pub fn poll(&mut self, context: &Context<'_>, lattice: &Lattice, question: Question<'_>) -> Result<usize, Error> {
+    pub fn poll(
+        &mut self,
+        context: &Context<'_>,
+        lattice: &Lattice,
+        question: Question<'_>,
+    ) -> Result<usize, Error> {
         let Question { alternatives, place, tick, ribbon_length, is_neutral } = question;
         let clock = &context.clock;
         self.sheets.clear();
@@ -62,11 +67,17 @@ impl Ballot {
                     self.velocity.push(clock.vertical_velocity(sector.plane.c as f64) * normal[2]);
                 }
             }
-            let strips: f64 = alternative.ribbons.iter().map(|r| ribbon_section(r) * ribbon_length(r)).sum();
-            for forest in (0..alternative.forests.len()).map(|index| alternative.forests.get(index)) {
+            let strips: f64 =
+                alternative.ribbons.iter().map(|r| ribbon_section(r) * ribbon_length(r)).sum();
+            for forest in (0..alternative.forests.len()).map(|index| alternative.forests.get(index))
+            {
                 self.resolutions.push(Resolution {
                     volume: (strips + forest_volume(sectors, forest)) * scale,
-                    persistence: self.persistence.get(self.resolutions.len()).copied().unwrap_or(1.0),
+                    persistence: self
+                        .persistence
+                        .get(self.resolutions.len())
+                        .copied()
+                        .unwrap_or(1.0),
                     first_edge: self.edges.len() as u32,
                     edge_count: forest.chords.len() as u32,
                     strips: alternative.ribbons.len() as u32,
@@ -74,13 +85,23 @@ impl Ballot {
                 });
                 for chord in forest.chords {
                     let [start_velocity, end_velocity] = chord.terminals.map(|terminal| {
-                        let planes = [chord.left, chord.right, terminal].map(|sector| sectors[sector].plane);
+                        let planes =
+                            [chord.left, chord.right, terminal].map(|sector| sectors[sector].plane);
                         clock.junction_velocity(planes[0], junction(planes))
                     });
                     let [left, right] = [chord.left, chord.right].map(|sector| {
-                        self.sheets.iter().take_while(|&&sheet| sheet != alternative.sheets[sector]).count() as u32
+                        self.sheets
+                            .iter()
+                            .take_while(|&&sheet| sheet != alternative.sheets[sector])
+                            .count() as u32
                     });
-                    self.edges.push(NewEdge { start_velocity, end_velocity, left, right, convex: chord.ridge });
+                    self.edges.push(NewEdge {
+                        start_velocity,
+                        end_velocity,
+                        left,
+                        right,
+                        convex: chord.ridge,
+                    });
                 }
             }
         }
@@ -110,7 +131,12 @@ pub(super) struct Question<'a> {
 }
 
 impl Theatre<'_, '_, '_> {
-    pub fn settle(&mut self, patch: &Patch, point: u32, alternatives: &[Alternative]) -> Result<usize, Interrupt> {
+    pub fn settle(
+        &mut self,
+        patch: &Patch,
+        point: u32,
+        alternatives: &[Alternative],
+    ) -> Result<usize, Interrupt> {
         let count: usize = alternatives.iter().map(|alternative| alternative.forests.len()).sum();
         let mut choice = 0;
         if count > 1 {
@@ -118,19 +144,27 @@ impl Theatre<'_, '_, '_> {
             choice = match ballot.made.get(ballot.met) {
                 Some(&made) => made,
                 None if ballot.is_trial => 0,
-                None if self.context.law.is_some() && ballot.persistence.is_empty() => return Err(Interrupt::Trial(count)),
+                None if self.context.law.is_some() && ballot.persistence.is_empty() => {
+                    return Err(Interrupt::Trial(count));
+                }
                 None => self.ask(patch, point, alternatives)?,
             };
             self.scene.ballot.met += 1;
             self.scene.ballot.first.get_or_insert([count as u32, choice as u32]);
         }
         if self.scene.vanished_edges.len() == 1 && choice < alternatives[0].forests.len() {
-            self.scene.ballot.is_neutral |= self.is_neutral(point, &alternatives[0], alternatives[0].forests.get(choice));
+            self.scene.ballot.is_neutral |=
+                self.is_neutral(point, &alternatives[0], alternatives[0].forests.get(choice));
         }
         Ok(choice)
     }
 
-    fn ask(&mut self, patch: &Patch, point: u32, alternatives: &[Alternative]) -> Result<usize, Interrupt> {
+    fn ask(
+        &mut self,
+        patch: &Patch,
+        point: u32,
+        alternatives: &[Alternative],
+    ) -> Result<usize, Interrupt> {
         let mut ballot = std::mem::take(&mut self.scene.ballot);
         let question = Question {
             alternatives,
@@ -153,7 +187,8 @@ impl Theatre<'_, '_, '_> {
             && !forest.chords.is_empty()
             && forest.chords.len() == vanished().count()
             && forest.chords.iter().all(|chord| {
-                let [left, right] = [chord.left, chord.right].map(|sector| alternative.sheets[sector]);
+                let [left, right] =
+                    [chord.left, chord.right].map(|sector| alternative.sheets[sector]);
                 vanished().any(|edge| edge[1..] == [left, right] || edge[1..] == [right, left])
             })
     }
@@ -174,7 +209,9 @@ impl Theatre<'_, '_, '_> {
         let ([a, b], periods) = (unit(ribbon.normal), self.mesh.view().parts().lattice.periods);
         let images = (-4..=4).flat_map(|i| (-4..=4).map(move |j| [i, j]));
         let offsets = images.map(|[i, j]: [i64; 2]| {
-            let [x, y] = [0, 1].map(|axis| to[axis] - from[axis] + (i * periods[0][axis] + j * periods[1][axis]) as f64);
+            let [x, y] = [0, 1].map(|axis| {
+                to[axis] - from[axis] + (i * periods[0][axis] + j * periods[1][axis]) as f64
+            });
             [b * x - a * y, a * x + b * y]
         });
         let misfit = |&[along, aside]: &[f64; 2]| 1e3 * (aside.abs() - along.min(0.0)) + along;
@@ -212,7 +249,11 @@ fn ribbon_section(ribbon: &Ribbon) -> f64 {
     let ([right, middle, left], [a, b]) = (ribbon.planes, unit(ribbon.normal));
     let section = |right: Plane, left: Plane| {
         let Line { normal: [p, q], offset } = Line::between(right, left, true);
-        if [p, q] == [0, 0] { 0.0 } else { (offset as f64).powi(2) / (2.0 * (f64::from(p) * a + f64::from(q) * b)) }
+        if [p, q] == [0, 0] {
+            0.0
+        } else {
+            (offset as f64).powi(2) / (2.0 * (f64::from(p) * a + f64::from(q) * b))
+        }
     };
     section(right, middle) + section(middle, left) - section(right, left)
 }

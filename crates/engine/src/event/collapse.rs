@@ -7,7 +7,7 @@
 //!   o-------------------o  side      o-----o-----o    both darts of the side are cut
 //! ```
 
-use facetflow_surface::exact::{Moments, Ruled, minus, ring};
+use facetflow_surface::exact::{Ruled, minus};
 use facetflow_surface::surgery::{Dart, NONE, Patch};
 
 use super::Interrupt;
@@ -38,7 +38,8 @@ impl Theatre<'_, '_, '_> {
             match failure {
                 Failure::Edge(side) => {
                     let start = self.corner(patch, sheet, side as usize)?;
-                    let end = self.corner(patch, sheet, self.next_side(patch, sheet, side as usize))?;
+                    let end =
+                        self.corner(patch, sheet, self.next_side(patch, sheet, side as usize))?;
                     self.scene.merge_points(start, end);
                 }
                 Failure::Contact { corner, side } => {
@@ -51,7 +52,8 @@ impl Theatre<'_, '_, '_> {
         for index in 0..done {
             if let (sheet, Failure::Contact { corner, side }) = self.scene.failures[index] {
                 let dart = self.scene.first_dart(sheet, corner as usize);
-                let ([arm, other_arm], target) = (self.start_lines(patch, dart), self.line(patch, sheet, side as usize));
+                let ([arm, other_arm], target) =
+                    (self.start_lines(patch, dart), self.line(patch, sheet, side as usize));
                 let across = if arm.is_parallel_to(&target) { other_arm } else { arm };
                 self.pin(patch, sheet, side as usize, across, patch.dart(dart).start)?;
             }
@@ -63,7 +65,11 @@ impl Theatre<'_, '_, '_> {
             if let (sheet, Failure::Edge(side)) = self.scene.failures[index] {
                 let dart = self.scene.first_dart(sheet, side as usize);
                 if patch.dart(dart).twin != NONE {
-                    self.scene.vanished_edges.push([patch.dart(dart).start, sheet, patch.twin(dart).sheet]);
+                    self.scene.vanished_edges.push([
+                        patch.dart(dart).start,
+                        sheet,
+                        patch.twin(dart).sheet,
+                    ]);
                     patch.drop_edge(dart);
                 }
             }
@@ -72,7 +78,14 @@ impl Theatre<'_, '_, '_> {
     }
 
     /// Puts `point` on a side where `across` crosses it, and so on through any slivers behind.
-    fn pin(&mut self, patch: &mut Patch, sheet: u32, side: usize, across: MovingLine, point: u32) -> Result<(), Interrupt> {
+    fn pin(
+        &mut self,
+        patch: &mut Patch,
+        sheet: u32,
+        side: usize,
+        across: MovingLine,
+        point: u32,
+    ) -> Result<(), Interrupt> {
         let dart = match self.land(patch, sheet, side, across)? {
             Landing::Outside => return Ok(()),
             Landing::At(other) => return Ok(self.scene.merge_points(point, other)),
@@ -86,7 +99,8 @@ impl Theatre<'_, '_, '_> {
         let [line, across] = self.start_lines(patch, behind);
         for side in 0..self.mesh.view().ring(patch.sheets[sheet as usize].facet).len() {
             if self.scene.first_dart(sheet, side) != NONE {
-                let [other, line, crossing] = [self.line(patch, sheet, side), line, across].map(|l| l.at(&time));
+                let [other, line, crossing] =
+                    [self.line(patch, sheet, side), line, across].map(|l| l.at(&time));
                 if other.opposes(&line) && Frozen::determinant_sign(&line, &crossing, &other) == 0 {
                     self.pin(patch, sheet, side, across, point)?;
                 }
@@ -95,7 +109,13 @@ impl Theatre<'_, '_, '_> {
         Ok(())
     }
 
-    pub fn land(&mut self, patch: &mut Patch, sheet: u32, side: usize, across: MovingLine) -> Result<Landing, Interrupt> {
+    pub fn land(
+        &mut self,
+        patch: &mut Patch,
+        sheet: u32,
+        side: usize,
+        across: MovingLine,
+    ) -> Result<Landing, Interrupt> {
         let (time, mut dart) = (self.scene.time, self.dart(patch, sheet, side)?);
         let [line, from] = self.start_lines(patch, dart).map(|line| line.at(&time));
         let across = across.at(&time);
@@ -107,7 +127,11 @@ impl Theatre<'_, '_, '_> {
         let next = self.next_side(patch, sheet, side);
         loop {
             let later = self.scene.spans[dart as usize].later;
-            let to = if later == NONE { self.line(patch, sheet, next) } else { self.start_lines(patch, later)[1] };
+            let to = if later == NONE {
+                self.line(patch, sheet, next)
+            } else {
+                self.start_lines(patch, later)[1]
+            };
             match (line.run(&across, &to.at(&time)), later) {
                 (1.., _) => return Ok(Landing::Within(dart)),
                 (0, NONE) => return self.corner(patch, sheet, next).map(Landing::At),
@@ -125,7 +149,8 @@ impl Theatre<'_, '_, '_> {
         let first_cut = scene.cuts.len() as u32;
         scene.cuts.extend([across, across.shifted(minus([0, 0], image), periods)]);
         let halves = [dart, twin].map(|old| Dart { start: point, ..*patch.dart(old) });
-        let spans = [(dart, 0), (twin, 1)].map(|(old, cut)| Span { cut: first_cut + cut, ..scene.spans[old as usize] });
+        let spans = [(dart, 0), (twin, 1)]
+            .map(|(old, cut)| Span { cut: first_cut + cut, ..scene.spans[old as usize] });
         let half = scene.add_edge(patch, halves, spans);
         (scene.spans[dart as usize].later, scene.spans[twin as usize].later) = (half, half + 1);
         patch.pair(dart, half + 1, image);
@@ -140,26 +165,16 @@ impl Theatre<'_, '_, '_> {
         self.scene.is_tidied = true;
         for &(first, second, _) in &self.scene.seams {
             for sheet in [first, second] {
-                patch.sheets[sheet as usize].weight = self.area(patch.sheets[sheet as usize].facet);
+                patch.sheets[sheet as usize].weight = self
+                    .mesh
+                    .view()
+                    .area(patch.sheets[sheet as usize].facet, self.scene.time.rough);
             }
         }
-        Ok(self.scene.seams.iter().try_for_each(|&(first, second, across)| patch.join(first, second, across))?)
-    }
-
-    fn area(&self, facet: u32) -> f64 {
-        let (view, tick) = (self.mesh.view(), self.scene.time.rough);
-        let (plane, sides) = (view.plane(facet), view.ring(facet));
-        let area = |range: std::ops::Range<usize>| {
-            let mut before = view.line(plane, &sides[range.end - 1]);
-            let mut corner = |side| {
-                let line = view.line(plane, side);
-                std::mem::replace(&mut before, line).meet(&line, tick)
-            };
-            let corners: smallvec::SmallVec<[[f64; 2]; 32]> = sides[range].iter().map(&mut corner).collect();
-            let mut moments = Moments::about(corners[0]);
-            moments.add_loop(corners.iter().copied());
-            moments.signed_area()
-        };
-        ring::loops(sides).map(area).sum()
+        Ok(self
+            .scene
+            .seams
+            .iter()
+            .try_for_each(|&(first, second, across)| patch.join(first, second, across))?)
     }
 }

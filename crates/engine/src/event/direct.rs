@@ -22,7 +22,11 @@ use crate::kinetic::{Change, Forecast, Happening, Instant, Mesh, MovingLine};
 type Ring = SmallVec<[Side; 32]>;
 
 /// How a facet's own first failure compares with an event, or None if that is too close to tell.
-fn readiness(mesh: &mut Mesh<'_>, facet: u32, time: &Instant) -> Result<Option<Ordering>, Interrupt> {
+fn readiness(
+    mesh: &mut Mesh<'_>,
+    facet: u32,
+    time: &Instant,
+) -> Result<Option<Ordering>, Interrupt> {
     rewind(mesh, facet, time)?;
     match Instant::rough_order(mesh.view().record(facet).forecast.time, time.rough) {
         Some(Ordering::Less) => Err(Interrupt::After(facet)),
@@ -46,14 +50,22 @@ fn with(sides: &[Side], index: usize, side: Side) -> Ring {
 
 impl Surgeon {
     /// False if the event needs the general procedure.
-    pub(super) fn perform_directly(&mut self, mesh: &mut Mesh<'_>, context: &Context<'_>, facet: u32) -> Result<bool, Interrupt> {
+    pub(super) fn perform_directly(
+        &mut self,
+        mesh: &mut Mesh<'_>,
+        context: &Context<'_>,
+        facet: u32,
+    ) -> Result<bool, Interrupt> {
         let record = mesh.view().record(facet);
         match record.forecast.lone_edge {
             u32::MAX if record.sides == 3 => self.remove_triangle(mesh, facet),
             u32::MAX => Ok(false),
             edge => {
                 let other = mesh.view().ring(facet)[edge as usize].neighbour;
-                if mesh.view().owns(other) && mesh.view().record(other).sides == 3 && mesh.view().record(other).forecast.time == record.forecast.time {
+                if mesh.view().owns(other)
+                    && mesh.view().record(other).sides == 3
+                    && mesh.view().record(other).forecast.time == record.forecast.time
+                {
                     return self.remove_triangle(mesh, other);
                 }
                 self.switch(mesh, context, facet, edge as usize)
@@ -62,11 +74,17 @@ impl Surgeon {
     }
 
     /// Sets the event's time and place from the edge between the first and last of three lines.
-    fn time_edge(&mut self, mesh: &Mesh<'_>, facet: u32, sides: [Side; 3]) -> Result<Instant, Interrupt> {
+    fn time_edge(
+        &mut self,
+        mesh: &Mesh<'_>,
+        facet: u32,
+        sides: [Side; 3],
+    ) -> Result<Instant, Interrupt> {
         let plane = mesh.view().plane(facet);
         let lines: [MovingLine; 3] = sides.map(|side| mesh.view().line(plane, &side));
         let turns = [0, 1].map(|i| cross(lines[i].normal, lines[i + 1].normal).signum());
-        let time = Instant::of_concurrence(lines.each_ref(), turns[0] * turns[1]).ok_or(Interrupt::NoFit)?;
+        let time = Instant::of_concurrence(lines.each_ref(), turns[0] * turns[1])
+            .ok_or(Interrupt::NoFit)?;
         self.scene.place = plane.lift(lines[0].meet(&lines[1], time.rough), time.rough);
         self.scene.set_time(time).map(|()| time)
     }
@@ -80,7 +98,12 @@ impl Surgeon {
             let forecast = if ring.is_empty() {
                 Forecast::NEVER
             } else {
-                self.scene.predictor.predict_ring(mesh.view(), mesh.view().plane(*facet), ring, &time)
+                self.scene.predictor.predict_ring(
+                    mesh.view(),
+                    mesh.view().plane(*facet),
+                    ring,
+                    &time,
+                )
             };
             mesh.set_forecast(*facet, forecast);
         }
@@ -93,10 +116,14 @@ impl Surgeon {
             return Ok(false);
         }
         let time = self.time_edge(mesh, facet, [a, b, c])?;
-        let mut rings = [a.neighbour, b.neighbour, c.neighbour, facet].map(|facet| (facet, Ring::new()));
+        let mut rings =
+            [a.neighbour, b.neighbour, c.neighbour, facet].map(|facet| (facet, Ring::new()));
         for (neighbour, ring) in &mut rings[..3] {
             readiness(mesh, *neighbour, &time)?;
-            let (sides, edge) = (mesh.view().ring(*neighbour), mesh.view().record(*neighbour).forecast.lone_edge as usize);
+            let (sides, edge) = (
+                mesh.view().ring(*neighbour),
+                mesh.view().record(*neighbour).forecast.lone_edge as usize,
+            );
             if sides.get(edge).is_none_or(|side| side.neighbour != facet) {
                 return Ok(false);
             }
@@ -106,37 +133,55 @@ impl Surgeon {
         Ok(true)
     }
 
-    fn switch(&mut self, mesh: &mut Mesh<'_>, _context: &Context<'_>, own: u32, edge: usize) -> Result<bool, Interrupt> {
+    fn switch(
+        &mut self,
+        mesh: &mut Mesh<'_>,
+        _context: &Context<'_>,
+        own: u32,
+        edge: usize,
+    ) -> Result<bool, Interrupt> {
         let sides = mesh.view().ring(own);
         let before = ring::previous(sides, edge);
-        let [back, other, front] = [before, edge, ring::next(sides, edge)].map(|index| sides[index]);
+        let [back, other, front] =
+            [before, edge, ring::next(sides, edge)].map(|index| sides[index]);
         let [own_plane, back_plane, other_plane, front_plane] =
-            [own, back.neighbour, other.neighbour, front.neighbour].map(|facet| mesh.view().plane(facet).motion());
-        if turn(back_plane, front_plane, own_plane) == 0 || turn(back_plane, front_plane, other_plane) == 0 {
+            [own, back.neighbour, other.neighbour, front.neighbour]
+                .map(|facet| mesh.view().plane(facet).motion());
+        if turn(back_plane, front_plane, own_plane) == 0
+            || turn(back_plane, front_plane, other_plane) == 0
+        {
             return Ok(false);
         }
         let time = self.time_edge(mesh, own, [back, other, front])?;
         readiness(mesh, other.neighbour, &time)?;
-        if readiness(mesh, back.neighbour, &time)?.is_none() || readiness(mesh, front.neighbour, &time)?.is_none() {
+        if readiness(mesh, back.neighbour, &time)?.is_none()
+            || readiness(mesh, front.neighbour, &time)?.is_none()
+        {
             return Ok(false);
         }
         let view = mesh.view();
-        let [sides, back_sides, other_sides, front_sides] = [own, back.neighbour, other.neighbour, front.neighbour].map(|facet| view.ring(facet));
+        let [sides, back_sides, other_sides, front_sides] =
+            [own, back.neighbour, other.neighbour, front.neighbour].map(|facet| view.ring(facet));
         let twin = view.record(other.neighbour).forecast.lone_edge as usize;
         if ring::twin(own, sides, edge, other_sides) != Some(twin) {
             return Ok(false);
         }
-        let (other_before, other_after) = (ring::previous(other_sides, twin), ring::next(other_sides, twin));
+        let (other_before, other_after) =
+            (ring::previous(other_sides, twin), ring::next(other_sides, twin));
         // Only where ridge meets valley at both ends can the edge pass neutrally.
-        let is_saddle = back.ridge != other_sides[other_after].ridge && front.ridge != other_sides[other_before].ridge;
+        let is_saddle = back.ridge != other_sides[other_after].ridge
+            && front.ridge != other_sides[other_before].ridge;
         if is_saddle && back.ridge != front.ridge {
             return Ok(false);
         }
         let line = |across| Line::between(back_plane, across, true);
         let ridge = line(front_plane).run(&line(other_plane), &line(own_plane)) > 0;
         let in_back = ring::twin(own, sides, before, back_sides).ok_or(Interrupt::NoFit)?;
-        let in_front = ring::twin(other.neighbour, other_sides, other_before, front_sides).ok_or(Interrupt::NoFit)?;
-        let facing = |to: Side, from: Side| Side::new(to.neighbour, minus(to.image, from.image), ridge, false);
+        let in_front = ring::twin(other.neighbour, other_sides, other_before, front_sides)
+            .ok_or(Interrupt::NoFit)?;
+        let facing = |to: Side, from: Side| {
+            Side::new(to.neighbour, minus(to.image, from.image), ridge, false)
+        };
         let rings = [
             (own, without(sides, edge)),
             (other.neighbour, without(other_sides, twin)),

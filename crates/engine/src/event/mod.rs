@@ -18,11 +18,13 @@ use facetflow_surface::surgery::{Patch, Stuck, Unfolder};
 use crate::Error;
 use crate::dynamics::Clock;
 use crate::kinetic::{Instant, Mesh, Predictor, View};
+use crate::scheme::Tuning;
 use regroup::Regrouper;
 use scene::{Scene, Theatre};
 
 /// Gives the rates, in lattice units per tick, that the law wants for some facets at a rough tick.
-pub(crate) type Consultation<'a> = dyn Fn(View<'_>, &[u32], f64) -> Result<Vec<f64>, Error> + Sync + 'a;
+pub(crate) type Consultation<'a> =
+    dyn Fn(View<'_>, &[u32], f64) -> Result<Vec<f64>, Error> + Sync + 'a;
 
 /// What events need to know of the step that they happen in.
 pub(crate) struct Context<'a> {
@@ -32,12 +34,15 @@ pub(crate) struct Context<'a> {
     pub clock: Clock,
     pub seed: u64,
     pub has_strips: bool,
-    /// All events go through the seams' pass, in order of time.
-    pub is_serial: bool,
-    /// Off only in tests, which hold the direct paths equal to the general one.
-    pub has_direct_paths: bool,
-    #[cfg(test)]
-    pub audit: Option<&'a (dyn Fn(View<'_>, f64) + Sync)>,
+    pub tuning: &'a Tuning,
+}
+
+impl Context<'_> {
+    /// Whether all events go through the seams' pass, in order of time. A trial lets the law see
+    /// facets that the event does not touch, so none of them may have run ahead.
+    pub fn is_serial(&self) -> bool {
+        self.law.is_some() || self.tuning.audit.is_some()
+    }
 }
 
 /// Why an event was not performed. The mesh is valid and the event still pending.
@@ -110,8 +115,13 @@ impl Surgeon {
     }
 
     /// Performs the event at which `facet` first fails, with all else that it touches at that instant.
-    pub fn perform(&mut self, mesh: &mut Mesh<'_>, context: &Context<'_>, facet: u32) -> Result<(), Interrupt> {
-        if context.has_direct_paths && self.perform_directly(mesh, context, facet)? {
+    pub fn perform(
+        &mut self,
+        mesh: &mut Mesh<'_>,
+        context: &Context<'_>,
+        facet: u32,
+    ) -> Result<(), Interrupt> {
+        if context.tuning.has_direct_paths && self.perform_directly(mesh, context, facet)? {
             return Ok(());
         }
         self.scene.begin(mesh, facet)?;
@@ -120,7 +130,9 @@ impl Surgeon {
                 Err(Interrupt::Restart) => self.scene.ballot.forget(),
                 Err(Interrupt::Trial(count)) => self.try_each(mesh, context, count)?,
                 Err(Interrupt::Failed(error)) if matches!(*error, Error::Wrapped { .. }) => {
-                    return Err(Error::Wrapped { time: context.clock.time(self.scene.time.rough) }.into());
+                    return Err(
+                        Error::Wrapped { time: context.clock.time(self.scene.time.rough) }.into()
+                    );
                 }
                 outcome => return outcome,
             }
@@ -128,14 +140,35 @@ impl Surgeon {
     }
 
     fn attempt(&mut self, mesh: &mut Mesh<'_>, context: &Context<'_>) -> Result<(), Interrupt> {
-        let (patch, mut theatre) = (&mut self.patch, Theatre { scene: &mut self.scene, mesh, context });
+        let (patch, mut theatre) =
+            (&mut self.patch, Theatre { scene: &mut self.scene, mesh, context });
         theatre.collapse(patch)?;
-        let resolved = theatre.tidy(patch).and_then(|()| self.unfolder.unfold(patch, &mut theatre, context.has_strips));
+        let resolved = theatre
+            .tidy(patch)
+            .and_then(|()| self.unfolder.unfold(patch, &mut theatre, context.has_strips));
         let resolved = resolved.and_then(|()| self.regrouper.regroup(&mut theatre, patch));
         // Two events of one instant may share a facet, so long as each keeps to its own points.
         let reaches_afar = theatre.scene.has_looked_afar || self.regrouper.has_joins();
         if matches!(resolved, Err(Interrupt::NoFit)) || (resolved.is_ok() && reaches_afar) {
             theatre.merge_simultaneous(patch)?;
+        }
+        if matches!(resolved, Err(Interrupt::NoFit)) && std::env::var_os("DUMP").is_some() {
+            eprintln!(
+                "NOFIT {:?}\n{:?}\n{:?}",
+                theatre.scene.failures, theatre.scene.seams, patch.sheets
+            );
+            for p in 0..patch.spokes.len() {
+                eprintln!("point {p}");
+                for ((d, im), s) in patch.around(p as u32).zip(patch.sectors(p as u32)) {
+                    eprintln!(
+                        "   sheet {} {im:?} normal {:?} to {} {:?}",
+                        patch.dart(d).sheet,
+                        patch.dart(d).normal,
+                        patch.twin(d).start as i32,
+                        s
+                    );
+                }
+            }
         }
         resolved?;
         let happening = theatre.scene.name(patch, self.unfolder.ribbons(), &self.regrouper.outcome);

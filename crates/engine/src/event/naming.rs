@@ -10,12 +10,18 @@ use crate::kinetic::{Failure, Happening};
 impl Scene {
     pub fn name(&self, patch: &Patch, ribbons: &[Ribbon], outcome: &Outcome) -> Happening {
         let [resolutions, chosen] = self.ballot.first.unwrap_or([1, 0]);
-        Happening { kind: self.kind(patch, ribbons, outcome), place: self.place, resolutions, chosen }
+        Happening {
+            kind: self.kind(patch, ribbons, outcome),
+            place: self.place,
+            resolutions,
+            chosen,
+        }
     }
 
     fn kind(&self, patch: &Patch, ribbons: &[Ribbon], outcome: &Outcome) -> EventKind {
         let (has_join, edges) = (!self.seams.is_empty(), self.vanished_edges.len());
-        let has_contact = self.failures.iter().any(|failure| matches!(failure.1, Failure::Contact { .. }));
+        let has_contact =
+            self.failures.iter().any(|failure| matches!(failure.1, Failure::Contact { .. }));
         let is_pinch = self.slivers > 0 && (edges == 0 || outcome.splits > 0);
         match outcome.vanished {
             1.. if has_join => EventKind::StepRemoval,
@@ -27,7 +33,9 @@ impl Scene {
             0 if is_pinch => EventKind::AsymmetricPinch,
             0 if self.slivers > 0 => EventKind::GapCloser,
             0 if !has_contact && !ribbons.is_empty() => EventKind::GapOpener,
-            0 if has_contact && !ribbons.is_empty() && ribbons[0].is_extension => EventKind::WedgeExtension,
+            0 if has_contact && !ribbons.is_empty() && ribbons[0].is_extension => {
+                EventKind::WedgeExtension
+            }
             0 if has_contact && !ribbons.is_empty() => EventKind::WedgeSplit,
             0 if has_contact && self.cuts.is_empty() => EventKind::JunctionCollision,
             0 if has_contact => EventKind::FacetPierce,
@@ -39,7 +47,8 @@ impl Scene {
     }
 
     fn has_side_cut_twice(&self, patch: &Patch) -> bool {
-        let is_middle = |dart: usize| self.spans[dart].cut != NONE && self.spans[dart].later != NONE;
+        let is_middle =
+            |dart: usize| self.spans[dart].cut != NONE && self.spans[dart].later != NONE;
         (0..self.spans.len()).any(|dart| !patch.darts[dart].is_strip && is_middle(dart))
     }
 }

@@ -47,7 +47,11 @@ impl Regrouper {
         !self.absorbed.is_empty()
     }
 
-    pub fn regroup(&mut self, theatre: &mut Theatre<'_, '_, '_>, patch: &mut Patch) -> Result<(), Interrupt> {
+    pub fn regroup(
+        &mut self,
+        theatre: &mut Theatre<'_, '_, '_>,
+        patch: &mut Patch,
+    ) -> Result<(), Interrupt> {
         self.outcome = Outcome::default();
         self.absorbed.clear();
         self.sides.clear();
@@ -75,7 +79,11 @@ impl Regrouper {
             match (count, patch.root(sheet).0) {
                 (0, root) if root == sheet => self.outcome.vanished += 1,
                 (0, root) => self.changes[root as usize] = Change::Region,
-                (1, _) => self.rings.push(Fresh { sheet, sides: self.loops[first].1.clone(), is_piece: false }),
+                (1, _) => self.rings.push(Fresh {
+                    sheet,
+                    sides: self.loops[first].1.clone(),
+                    is_piece: false,
+                }),
                 _ => self.nest(theatre, patch, first..first + count)?,
             }
             first += count;
@@ -87,10 +95,16 @@ impl Regrouper {
     #[inline]
     fn push(&mut self, side: Side, shift: Image) {
         let image = plus(side.image, shift);
-        self.sides.push(match self.absorbed.binary_search_by_key(&side.neighbour, |absorbed| absorbed.0) {
-            Ok(index) => Side { neighbour: self.absorbed[index].1, image: minus(image, self.absorbed[index].2), ..side },
-            Err(_) => Side { image, ..side },
-        });
+        self.sides.push(
+            match self.absorbed.binary_search_by_key(&side.neighbour, |absorbed| absorbed.0) {
+                Ok(index) => Side {
+                    neighbour: self.absorbed[index].1,
+                    image: minus(image, self.absorbed[index].2),
+                    ..side
+                },
+                Err(_) => Side { image, ..side },
+            },
+        );
     }
 
     fn close_loop(&mut self, root: u32, first: usize) -> Result<(), Interrupt> {
@@ -133,7 +147,11 @@ impl Regrouper {
     }
 
     /// Copies the loops that have no dart.
-    fn copy_untouched(&mut self, theatre: &Theatre<'_, '_, '_>, patch: &Patch) -> Result<(), Interrupt> {
+    fn copy_untouched(
+        &mut self,
+        theatre: &Theatre<'_, '_, '_>,
+        patch: &Patch,
+    ) -> Result<(), Interrupt> {
         for sheet in 0..patch.sheets.len() as u32 {
             let (root, shift) = patch.root(sheet);
             let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
@@ -149,11 +167,20 @@ impl Regrouper {
     }
 
     /// Sorts one sheet's loops into outer loops, each a facet, and their holes.
-    fn nest(&mut self, theatre: &Theatre<'_, '_, '_>, patch: &Patch, loops: Range<usize>) -> Result<(), Interrupt> {
+    fn nest(
+        &mut self,
+        theatre: &Theatre<'_, '_, '_>,
+        patch: &Patch,
+        loops: Range<usize>,
+    ) -> Result<(), Interrupt> {
         let (view, sheet) = (theatre.mesh.view(), self.loops[loops.start].0);
         let plane = view.plane(patch.sheets[sheet as usize].facet);
-        let normal = |side: &Side| Line::between(plane.start, view.plane(side.neighbour).start, side.ridge).normal;
-        let is_outer = |(_, range): &(u32, Range<usize>)| ring::turning_number(self.sides[range.clone()].iter().map(normal)) == 1;
+        let normal = |side: &Side| {
+            Line::between(plane.start, view.plane(side.neighbour).start, side.ridge).normal
+        };
+        let is_outer = |(_, range): &(u32, Range<usize>)| {
+            ring::turning_number(self.sides[range.clone()].iter().map(normal)) == 1
+        };
         let loops = &mut self.loops[loops];
         // Outer loops first, and the longest of them keeps the facet.
         loops.sort_by_key(|(_, range)| std::cmp::Reverse(range.len()));
@@ -169,13 +196,20 @@ impl Regrouper {
             return Err(Interrupt::NoFit);
         } else if outers > 1 && outers < loops.len() {
             let line = |side: &Side| view.line(plane, side).just_after(&theatre.scene.time);
-            let lines: Vec<Vec<Just<'_>>> = loops.iter().map(|(_, range)| self.sides[range.clone()].iter().map(line).collect()).collect();
-            owners = ring::nest(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>()).ok_or(Interrupt::NoFit)?;
+            let lines: Vec<Vec<Just<'_>>> = loops
+                .iter()
+                .map(|(_, range)| self.sides[range.clone()].iter().map(line).collect())
+                .collect();
+            owners = ring::nest(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>())
+                .ok_or(Interrupt::NoFit)?;
         }
         for outer in 0..outers {
             let first = self.sides.len();
-            let holes = (outers..loops.len()).filter(|&hole| owners.get(hole).is_none_or(|&owner| owner == outer));
-            std::iter::once(outer).chain(holes).for_each(|index| self.sides.extend_from_within(loops[index].1.clone()));
+            let holes = (outers..loops.len())
+                .filter(|&hole| owners.get(hole).is_none_or(|&owner| owner == outer));
+            std::iter::once(outer)
+                .chain(holes)
+                .for_each(|index| self.sides.extend_from_within(loops[index].1.clone()));
             self.rings.push(Fresh { sheet, sides: first..self.sides.len(), is_piece: outer > 0 });
         }
         if outers > 1 {
@@ -186,9 +220,15 @@ impl Regrouper {
     }
 
     /// Finds the sides that face each new piece, taking in the neighbours that have them.
-    fn introduce_pieces(&mut self, theatre: &mut Theatre<'_, '_, '_>, patch: &mut Patch) -> Result<(), Interrupt> {
+    fn introduce_pieces(
+        &mut self,
+        theatre: &mut Theatre<'_, '_, '_>,
+        patch: &mut Patch,
+    ) -> Result<(), Interrupt> {
         for piece in 0..self.rings.len() {
-            let Fresh { sheet, sides, is_piece: true } = self.rings[piece].clone() else { continue };
+            let Fresh { sheet, sides, is_piece: true } = self.rings[piece].clone() else {
+                continue;
+            };
             let parent = patch.sheets[sheet as usize].facet;
             for index in 0..sides.len() {
                 let neighbour = self.sides[sides.start + index].neighbour;
@@ -196,12 +236,22 @@ impl Regrouper {
                 if other as usize == self.changes.len() {
                     let first = self.sides.len();
                     self.sides.extend(theatre.mesh.view().ring(neighbour));
-                    self.rings.push(Fresh { sheet: other, sides: first..self.sides.len(), is_piece: false });
+                    self.rings.push(Fresh {
+                        sheet: other,
+                        sides: first..self.sides.len(),
+                        is_piece: false,
+                    });
                     self.changes.push(Change::Renamed);
                 }
-                let rings = self.rings[self.rings.partition_point(|ring| ring.sheet < other)..].iter();
+                let rings =
+                    self.rings[self.rings.partition_point(|ring| ring.sheet < other)..].iter();
                 let twin = rings.take_while(|ring| ring.sheet == other).find_map(|ring| {
-                    let twin = ring::twin(parent, &self.sides[sides.clone()], index, &self.sides[ring.sides.clone()]);
+                    let twin = ring::twin(
+                        parent,
+                        &self.sides[sides.clone()],
+                        index,
+                        &self.sides[ring.sides.clone()],
+                    );
                     twin.map(|twin| ring.sides.start + twin)
                 });
                 self.renamed.push((twin.ok_or(Interrupt::NoFit)?, piece));
@@ -210,7 +260,12 @@ impl Regrouper {
         Ok(())
     }
 
-    pub fn commit(&mut self, theatre: &mut Theatre<'_, '_, '_>, patch: &Patch, happening: Happening) {
+    pub fn commit(
+        &mut self,
+        theatre: &mut Theatre<'_, '_, '_>,
+        patch: &Patch,
+        happening: Happening,
+    ) {
         let (mesh, scene) = (&mut *theatre.mesh, &mut *theatre.scene);
         mesh.begin(scene.time, happening);
         for (sheet, &change) in patch.sheets.iter().zip(&self.changes) {
@@ -236,7 +291,12 @@ impl Regrouper {
             let sides = &self.sides[ring.sides.clone()];
             mesh.set_ring(facet, sides);
             if self.changes[ring.sheet as usize] != Change::Renamed {
-                let forecast = scene.predictor.predict_ring(mesh.view(), mesh.view().plane(facet), sides, &scene.time);
+                let forecast = scene.predictor.predict_ring(
+                    mesh.view(),
+                    mesh.view().plane(facet),
+                    sides,
+                    &scene.time,
+                );
                 mesh.set_forecast(facet, forecast);
             }
         }

@@ -7,7 +7,7 @@ use facetflow_surface::surgery::{Alternative, Dart, NONE, Patch, Surroundings};
 
 use super::choice::Ballot;
 use super::{Context, Interrupt};
-use crate::kinetic::{Failure, Instant, Mesh, MovingLine, Predictor, View};
+use crate::kinetic::{Failure, Instant, Mesh, MovingLine, Predictor};
 
 /// What is known of a sheet beyond the patch's own record.
 #[derive(Clone, Copy, Debug)]
@@ -61,7 +61,8 @@ pub(super) struct Scene {
 
 impl Scene {
     pub fn new(lattice: &Lattice, pauses: [Instant; 2]) -> Self {
-        let (seeds, failures, taken, slots, spans, cuts, same_point, vanished_edges, seams, ballot) = Default::default();
+        let (seeds, failures, taken, slots, spans, cuts, same_point, vanished_edges, seams, ballot) =
+            Default::default();
         Self {
             predictor: Predictor::new(lattice),
             pauses,
@@ -108,7 +109,7 @@ impl Scene {
             Some(&(Failure::Edge(side) | Failure::Contact { corner: side, .. })) => side as usize,
             None => return Err(Interrupt::NoFit),
         };
-        self.place = junction(mesh.view(), facet, side, self.time.rough);
+        self.place = mesh.view().junction(facet, side, self.time.rough);
         self.seeds.clear();
         self.seeds.push(facet);
         self.is_primed = true;
@@ -163,13 +164,6 @@ impl Scene {
     }
 }
 
-/// The junction at the start of a side, in lattice coordinates.
-pub(super) fn junction(view: View<'_>, facet: u32, side: usize, tick: f64) -> [f64; 3] {
-    let (plane, ring) = (view.plane(facet), view.ring(facet));
-    let [before, line] = [ring::previous(ring, side), side].map(|side| view.line(plane, &ring[side]));
-    plane.lift(before.meet(&line, tick), tick)
-}
-
 /// A scene together with the mesh that it plays on.
 pub(super) struct Theatre<'a, 'm, 'c> {
     pub scene: &'a mut Scene,
@@ -208,12 +202,13 @@ impl Theatre<'_, '_, '_> {
         let scene = &mut *self.scene;
         let is_fresh = rewind(self.mesh, facet, &scene.time)?;
         let record = *self.mesh.view().record(facet);
-        let order = Instant::rough_order(record.forecast.time, scene.time.rough).unwrap_or_else(|| {
-            if !std::mem::take(&mut scene.is_primed) {
-                scene.foresee(self.mesh, facet);
-            }
-            scene.predictor.time.order(&scene.time)
-        });
+        let order =
+            Instant::rough_order(record.forecast.time, scene.time.rough).unwrap_or_else(|| {
+                if !std::mem::take(&mut scene.is_primed) {
+                    scene.foresee(self.mesh, facet);
+                }
+                scene.predictor.time.order(&scene.time)
+            });
         let sheet = patch.sheets.len() as u32;
         match order {
             Ordering::Less => return Err(Interrupt::After(facet)),
@@ -221,7 +216,9 @@ impl Theatre<'_, '_, '_> {
                 scene.seeds.push(facet);
                 return Err(Interrupt::Restart);
             }
-            Ordering::Equal => scene.failures.extend(scene.predictor.failures.iter().map(|&f| (sheet, f))),
+            Ordering::Equal => {
+                scene.failures.extend(scene.predictor.failures.iter().map(|&f| (sheet, f)))
+            }
             Ordering::Greater => {}
         }
         patch.add_sheet(facet, self.mesh.view().plane(facet).motion(), f64::from(record.sides));
@@ -235,7 +232,9 @@ impl Theatre<'_, '_, '_> {
     /// Undoes other events of this instant that touched the patch, to perform them with this one.
     pub fn merge_simultaneous(&mut self, patch: &Patch) -> Result<(), Interrupt> {
         let mut outcome = Ok(());
-        for (sheet, _) in patch.sheets.iter().zip(&self.scene.taken).filter(|(_, taken)| taken.is_fresh) {
+        for (sheet, _) in
+            patch.sheets.iter().zip(&self.scene.taken).filter(|(_, taken)| taken.is_fresh)
+        {
             while rewind(self.mesh, sheet.facet, &self.scene.time)? {
                 self.scene.seeds.extend(self.mesh.touched_with(sheet.facet));
                 self.mesh.undo(sheet.facet);
@@ -264,7 +263,8 @@ impl Theatre<'_, '_, '_> {
     /// A dart's line, and one that crosses it at its start.
     pub fn start_lines(&self, patch: &Patch, dart: u32) -> [MovingLine; 2] {
         let (sheet, span) = (patch.dart(dart).sheet, self.scene.spans[dart as usize]);
-        let before = || self.line(patch, sheet, self.previous_side(patch, sheet, span.side as usize));
+        let before =
+            || self.line(patch, sheet, self.previous_side(patch, sheet, span.side as usize));
         let cut = self.scene.cuts.get(span.cut as usize).copied();
         [self.line(patch, sheet, span.side as usize), cut.unwrap_or_else(before)]
     }
@@ -279,15 +279,22 @@ impl Theatre<'_, '_, '_> {
         let side = self.mesh.view().ring(facet)[index];
         let other = self.sheet(patch, side.neighbour)?;
         let view = self.mesh.view();
-        let twin = ring::twin(facet, view.ring(facet), index, view.ring(side.neighbour)).ok_or(Interrupt::NoFit)?;
+        let twin = ring::twin(facet, view.ring(facet), index, view.ring(side.neighbour))
+            .ok_or(Interrupt::NoFit)?;
         let [left, right] = [sheet, other].map(|sheet| patch.sheets[sheet as usize].plane);
         let normal = Line::between(left, right, side.ridge).normal;
         let darts = [
             Dart::new(sheet, NONE, normal, side.image),
             Dart::new(other, NONE, normal.map(|x| -x), minus([0, 0], side.image)),
         ];
-        let span = |side: usize, sheet: u32, twin: usize| Span { side: side as u32, twin: [sheet, twin as u32], later: NONE, cut: NONE };
-        let first = self.scene.add_edge(patch, darts, [span(index, other, twin), span(twin, sheet, index)]);
+        let span = |side: usize, sheet: u32, twin: usize| Span {
+            side: side as u32,
+            twin: [sheet, twin as u32],
+            later: NONE,
+            cut: NONE,
+        };
+        let first =
+            self.scene.add_edge(patch, darts, [span(index, other, twin), span(twin, sheet, index)]);
         for (sheet, side, dart) in [(sheet, index, first), (other, twin, first + 1)] {
             let taken = self.scene.taken[sheet as usize];
             self.scene.slots[taken.first_slot + side] = dart;
@@ -325,12 +332,22 @@ impl Surroundings for Theatre<'_, '_, '_> {
         self.corner(patch, sheet, self.next_side(patch, sheet, side as usize))
     }
 
-    fn shoot(&mut self, patch: &mut Patch, root: u32, normal: [i32; 2]) -> Result<Option<u32>, Interrupt> {
+    fn shoot(
+        &mut self,
+        patch: &mut Patch,
+        root: u32,
+        normal: [i32; 2],
+    ) -> Result<Option<u32>, Interrupt> {
         self.scene.has_looked_afar = true;
         self.shoot_across(patch, root, normal)
     }
 
-    fn choose(&mut self, patch: &Patch, point: u32, alternatives: &[Alternative]) -> Result<usize, Interrupt> {
+    fn choose(
+        &mut self,
+        patch: &Patch,
+        point: u32,
+        alternatives: &[Alternative],
+    ) -> Result<usize, Interrupt> {
         self.settle(patch, point, alternatives)
     }
 }

@@ -10,7 +10,12 @@ use super::scene::Theatre;
 use crate::kinetic::{MovingLine, MovingPlane};
 
 impl Theatre<'_, '_, '_> {
-    pub fn shoot_across(&mut self, patch: &mut Patch, root: u32, normal: [i32; 2]) -> Result<Option<u32>, Interrupt> {
+    pub fn shoot_across(
+        &mut self,
+        patch: &mut Patch,
+        root: u32,
+        normal: [i32; 2],
+    ) -> Result<Option<u32>, Interrupt> {
         let Some((host, origin, ray)) = self.aim(patch, root, normal) else { return Ok(None) };
         let (time, periods) = (self.scene.time, self.mesh.view().parts().lattice.periods);
         let (class, host_shift) = patch.root(host);
@@ -20,11 +25,14 @@ impl Theatre<'_, '_, '_> {
         for sheet in (0..patch.sheets.len() as u32).filter(|&sheet| patch.root(sheet).0 == class) {
             let shift = minus(patch.root(sheet).1, host_shift);
             let sides = self.mesh.view().ring(patch.sheets[sheet as usize].facet);
-            let line = |side: usize| self.line(patch, sheet, side).shifted(shift, &periods).at(&time);
+            let line =
+                |side: usize| self.line(patch, sheet, side).shifted(shift, &periods).at(&time);
             for side in (0..sides.len()).filter(|&side| cross(line(side).normal(), normal) < 0) {
-                let [from, exit, to] = [ring::previous(sides, side), side, ring::next(sides, side)].map(line);
+                let [from, exit, to] =
+                    [ring::previous(sides, side), side, ring::next(sides, side)].map(line);
                 if ray.at(&time).run(&origin.at(&time), &exit) > 0
-                    && (Segment { from: Some(&from), line: &exit, to: Some(&to) }).is_reached_by(&ray.at(&time))
+                    && (Segment { from: Some(&from), line: &exit, to: Some(&to) })
+                        .is_reached_by(&ray.at(&time))
                 {
                     exits.push((exit, sheet, side, shift));
                 }
@@ -49,7 +57,9 @@ impl Theatre<'_, '_, '_> {
             };
             if !patch.spokes[end as usize].is_empty() {
                 let slot = patch.slot(end, normal.map(|x| -x));
-                let is_in_host = |slot: usize| patch.root(patch.dart(patch.spokes[end as usize][slot - 1]).sheet).0 == class;
+                let is_in_host = |slot: usize| {
+                    patch.root(patch.dart(patch.spokes[end as usize][slot - 1]).sheet).0 == class
+                };
                 return Ok((end != root && slot.is_some_and(is_in_host)).then_some(end));
             }
         }
@@ -58,7 +68,12 @@ impl Theatre<'_, '_, '_> {
 
     /// The sheet that the ray starts in and, in its frame, a line across the ray's start and the
     /// ray's own line: that of the host's plane and one of the strip's.
-    fn aim(&self, patch: &Patch, root: u32, normal: [i32; 2]) -> Option<(u32, MovingLine, MovingLine)> {
+    fn aim(
+        &self,
+        patch: &Patch,
+        root: u32,
+        normal: [i32; 2],
+    ) -> Option<(u32, MovingLine, MovingLine)> {
         let (spoke, host_image) = patch.around(root).nth(patch.slot(root, normal)? - 1)?;
         if patch.dart(spoke).is_strip {
             return None;
@@ -69,11 +84,13 @@ impl Theatre<'_, '_, '_> {
             MovingPlane { start: view.parts().lattice.shifted(plane.start, image), ..*plane }
         };
         let host = plane(spoke, [0, 0]);
-        let others = patch.around(root).map(|(other, image)| plane(other, minus(image, host_image)));
+        let others =
+            patch.around(root).map(|(other, image)| plane(other, minus(image, host_image)));
         let ray = others
             .flat_map(|other| [true, false].map(|ridge| MovingLine::between(&host, &other, ridge)))
             .find(|line| line.normal != [0, 0] && Patch::by_angle(line.normal, normal).is_eq())?;
-        let origin = self.start_lines(patch, spoke).into_iter().find(|line| !line.is_parallel_to(&ray))?;
+        let origin =
+            self.start_lines(patch, spoke).into_iter().find(|line| !line.is_parallel_to(&ray))?;
         Some((patch.dart(spoke).sheet, origin, ray))
     }
 }

@@ -21,8 +21,15 @@ struct Roll {
 impl Stage {
     /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`. Returns
     /// the largest offset and the largest image.
-    pub fn compact<T: Copy + Default + Send + Sync>(&self, parts: &Parts, next: &mut Parts, values: &[T], carried: &mut Vec<T>) -> (u64, u8) {
-        let rolls: Vec<Roll> = (0..self.tiles.len()).into_par_iter().map(|tile| self.roll(parts, tile)).collect();
+    pub fn compact<T: Copy + Default + Send + Sync>(
+        &self,
+        parts: &Parts,
+        next: &mut Parts,
+        values: &[T],
+        carried: &mut Vec<T>,
+    ) -> (u64, u8) {
+        let rolls: Vec<Roll> =
+            (0..self.tiles.len()).into_par_iter().map(|tile| self.roll(parts, tile)).collect();
         let counts = || rolls.iter().map(|roll| roll.facets.len());
         let mut starts = vec![(0, 0)];
         for roll in &rolls {
@@ -46,25 +53,28 @@ impl Stage {
             cut(carried, counts()),
         );
         let view = self.view(parts);
-        let extremes = outputs.into_par_iter().enumerate().map(|(tile, (orientation, offset, first_side, sides, carried))| {
-            let mut written = 0;
-            for (index, &(facet, slot)) in rolls[tile].facets.iter().enumerate() {
-                let plane = &self.planes[facet as usize];
-                orientation[index] = parts.orientation[view.ancestor(facet, &self.ancestors) as usize];
-                offset[index] = plane.start.c + plane.rate * TICKS;
-                first_side[index] = (starts[tile].1 + written) as u32;
-                carried[index] = values[facet as usize];
-                let ring = self.tiles[tile].ring(parts, slot as usize);
-                sides[written..][..ring.len()].copy_from_slice(ring);
-                written += ring.len();
-            }
-            let mut image = 0;
-            for side in sides {
-                side.neighbour = renumbered[side.neighbour as usize];
-                image = side.image.iter().fold(image, |most, boxes| boxes.unsigned_abs().max(most));
-            }
-            (offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0), image)
-        });
+        let extremes = outputs.into_par_iter().enumerate().map(
+            |(tile, (orientation, offset, first_side, sides, carried))| {
+                let mut written = 0;
+                for (index, &(facet, slot)) in rolls[tile].facets.iter().enumerate() {
+                    let plane = &self.planes[facet as usize];
+                    orientation[index] = parts.orientation[view.ancestor(facet) as usize];
+                    offset[index] = plane.start.c + plane.rate * TICKS;
+                    first_side[index] = (starts[tile].1 + written) as u32;
+                    carried[index] = values[facet as usize];
+                    let ring = self.tiles[tile].ring(parts, slot as usize);
+                    sides[written..][..ring.len()].copy_from_slice(ring);
+                    written += ring.len();
+                }
+                let mut image = 0;
+                for side in sides {
+                    side.neighbour = renumbered[side.neighbour as usize];
+                    image =
+                        side.image.iter().fold(image, |most, boxes| boxes.unsigned_abs().max(most));
+                }
+                (offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0), image)
+            },
+        );
         extremes.reduce(|| (0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
     }
 
@@ -72,7 +82,12 @@ impl Stage {
         let (tile, first) = (&self.tiles[index], (index << self.tile_bits) as u32);
         let starting = (tile.records.len() - tile.pieces.len()) as u32;
         let ancestor = |piece: u32| self.ancestors[piece as usize - parts.offset.len()];
-        let mut pieces: Vec<_> = tile.pieces.iter().zip(starting..).map(|(&id, slot)| (ancestor(id), id, slot)).collect();
+        let mut pieces: Vec<_> = tile
+            .pieces
+            .iter()
+            .zip(starting..)
+            .map(|(&id, slot)| (ancestor(id), id, slot))
+            .collect();
         pieces.sort_unstable();
         let mut pieces = pieces.into_iter().peekable();
         let mut roll = Roll { facets: Vec::with_capacity(tile.records.len()), sides: 0 };
@@ -94,11 +109,13 @@ impl Stage {
 
     fn renumbering(&self, parts: &Parts, rolls: &[Roll], starts: &[(usize, usize)]) -> Vec<u32> {
         let mut renumbered = vec![0; self.planes.len()];
-        let tiles = renumbered[..parts.offset.len()].par_chunks_mut(1 << self.tile_bits).enumerate();
+        let tiles =
+            renumbered[..parts.offset.len()].par_chunks_mut(1 << self.tile_bits).enumerate();
         let pieces: Vec<Vec<(u32, u32)>> = tiles
             .map(|(tile, renumbered)| {
                 let mut pieces = Vec::new();
-                for (&(facet, slot), new) in rolls[tile].facets.iter().zip(starts[tile].0 as u32..) {
+                for (&(facet, slot), new) in rolls[tile].facets.iter().zip(starts[tile].0 as u32..)
+                {
                     match renumbered.get_mut(slot as usize) {
                         Some(number) => *number = new,
                         None => pieces.push((facet, new)),

@@ -33,8 +33,11 @@ impl Instant {
     pub fn of_concurrence(lines: [&MovingLine; 3], sign: i64) -> Option<Self> {
         let [start, rate] = determinants(lines);
         let (numerator, denominator) = if sign > 0 { (start, -rate) } else { (-start, rate) };
-        (numerator > 0 && denominator > 0)
-            .then(|| Self { numerator, denominator, rough: float(numerator) / float(denominator) })
+        (numerator > 0 && denominator > 0).then(|| Self {
+            numerator,
+            denominator,
+            rough: float(numerator) / float(denominator),
+        })
     }
 
     /// The order of two times known only roughly, unless they are too close to tell.
@@ -50,7 +53,10 @@ impl Instant {
     #[inline]
     pub fn order(&self, other: &Self) -> Ordering {
         Self::rough_order(self.rough, other.rough).unwrap_or_else(|| {
-            compare_products([self.numerator, other.denominator], [other.numerator, self.denominator])
+            compare_products(
+                [self.numerator, other.denominator],
+                [other.numerator, self.denominator],
+            )
         })
     }
 }
@@ -119,7 +125,11 @@ impl MovingLine {
     #[inline]
     pub fn between(facet: &MovingPlane, neighbour: &MovingPlane, ridge: bool) -> Self {
         let Line { normal, offset } = Line::between(facet.start, neighbour.start, ridge);
-        Self { normal, offset, rate: Line::between(facet.motion(), neighbour.motion(), ridge).offset }
+        Self {
+            normal,
+            offset,
+            rate: Line::between(facet.motion(), neighbour.motion(), ridge).offset,
+        }
     }
 
     #[inline]
@@ -131,6 +141,11 @@ impl MovingLine {
     #[inline]
     pub fn is_parallel_to(&self, other: &Self) -> bool {
         cross(self.normal, other.normal) == 0
+    }
+
+    #[inline]
+    pub fn at_tick(&self, tick: i64) -> Line {
+        Line { normal: self.normal, offset: self.offset + self.rate * tick }
     }
 
     /// The line at rest, as near as floats give it at a rough time.

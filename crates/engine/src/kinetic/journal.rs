@@ -46,7 +46,8 @@ pub(super) struct Journal {
 impl Journal {
     /// The facets that an entry touched, as they were before.
     pub fn saved(&self, entry: usize) -> &[(u32, Change, Record)] {
-        let end = self.entries.get(entry + 1).map_or(self.saved.len(), |next| next.first_saved as usize);
+        let end =
+            self.entries.get(entry + 1).map_or(self.saved.len(), |next| next.first_saved as usize);
         &self.saved[self.entries[entry].first_saved as usize..end]
     }
 
@@ -113,7 +114,9 @@ impl Mesh<'_> {
             let stamp = self.view().record(facet).stamp;
             let Some((journal, entry)) = self.last_entry(facet) else { return };
             let saved = journal.saved(entry).to_vec();
-            if let Some(later) = saved.iter().find(|saved| self.view().record(saved.0).stamp != stamp) {
+            if let Some(later) =
+                saved.iter().find(|saved| self.view().record(saved.0).stamp != stamp)
+            {
                 waiting.push(later.0);
                 continue;
             }

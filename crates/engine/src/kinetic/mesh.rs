@@ -8,13 +8,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use facetflow_surface::exact::{Parts, Side};
+use facetflow_surface::exact::{Moments, Parts, Side, ring};
 
 use super::journal::Journal;
 use super::{Forecast, MovingLine, MovingPlane};
 
 /// Set in `Record::first_side` when the ring is in the tile's own store.
 const REWRITTEN: u32 = 1 << 31;
+
+pub(crate) type Corners = smallvec::SmallVec<[[f64; 2]; 32]>;
 
 /// Facets by the rough time of their next failure. Entries may be stale.
 pub(super) type Queue = BinaryHeap<Reverse<(u64, u32)>>;
@@ -32,7 +34,8 @@ pub(crate) struct Record {
 }
 
 impl Record {
-    pub const GONE: Self = Self { first_side: 0, sides: 0, forecast: Forecast::NEVER, stamp: 0, sheet: 0 };
+    pub const GONE: Self =
+        Self { first_side: 0, sides: 0, forecast: Forecast::NEVER, stamp: 0, sheet: 0 };
 
     pub(super) fn unchanged(parts: &Parts, facet: usize) -> Self {
         let first_side = parts.first_side[facet];
@@ -63,6 +66,8 @@ pub(super) struct Shared<'a> {
     pub planes: &'a [MovingPlane],
     /// The tile and slot of each piece made before the last pause.
     pub homes: &'a [[u32; 2]],
+    /// The starting facet that each of them comes from.
+    pub ancestors: &'a [u32],
     pub tile_bits: u32,
     pub tile_count: usize,
 }
@@ -131,12 +136,14 @@ impl<'a> View<'a> {
     }
 
     /// The facet at the start of the step that this one is, or was split from.
-    pub fn ancestor(&self, mut facet: u32, ancestors: &[u32]) -> u32 {
+    pub fn ancestor(&self, mut facet: u32) -> u32 {
         while facet as usize >= self.shared.planes.len() {
             let (tile, rank) = self.new_piece(facet as usize);
             facet = self.tiles[tile].new_pieces[rank].1;
         }
-        (facet as usize).checked_sub(self.shared.parts.offset.len()).map_or(facet, |piece| ancestors[piece])
+        (facet as usize)
+            .checked_sub(self.shared.parts.offset.len())
+            .map_or(facet, |piece| self.shared.ancestors[piece])
     }
 
     /// The line of one side of the facet that lies in `plane`.
@@ -145,6 +152,39 @@ impl<'a> View<'a> {
         let mut neighbour = *self.plane(side.neighbour);
         neighbour.start = self.shared.parts.lattice.shifted(neighbour.start, side.image);
         MovingLine::between(plane, &neighbour, side.ridge)
+    }
+
+    /// The junction at the start of a side at a rough tick, in lattice coordinates.
+    pub fn junction(&self, facet: u32, side: usize, tick: f64) -> [f64; 3] {
+        let (plane, sides) = (self.plane(facet), self.ring(facet));
+        let [before, line] =
+            [ring::previous(sides, side), side].map(|side| self.line(plane, &sides[side]));
+        plane.lift(before.meet(&line, tick), tick)
+    }
+
+    /// A facet's corners at a rough tick, and the moments of the polygon that they make.
+    #[inline]
+    pub fn trace(&self, facet: u32, tick: f64, corners: &mut Corners) -> Moments {
+        let (plane, sides) = (self.plane(facet), self.ring(facet));
+        let line = |side: &Side| self.line(plane, side).rounded(tick);
+        corners.clear();
+        corners.resize(sides.len(), [0.0; 2]);
+        for range in ring::loops(sides) {
+            let mut before = line(&sides[range.end - 1]);
+            for (corner, line) in
+                corners[range.clone()].iter_mut().zip(sides[range].iter().map(line))
+            {
+                *corner = std::mem::replace(&mut before, line).meet(&line);
+            }
+        }
+        let mut moments = Moments::about(corners[0]);
+        ring::loops(sides).for_each(|range| moments.add_loop(corners[range].iter().copied()));
+        moments
+    }
+
+    /// A facet's area at a rough tick, in lattice coordinates.
+    pub fn area(&self, facet: u32, tick: f64) -> f64 {
+        self.trace(facet, tick, &mut Corners::new()).signed_area()
     }
 }
 
@@ -197,7 +237,8 @@ impl Mesh<'_> {
         let (tile, slot) = self.view().home(facet);
         let tile = &mut self.tiles[tile];
         let record = &mut tile.records[slot];
-        (record.first_side, record.sides) = (tile.sides.len() as u32 | REWRITTEN, ring.len() as u32);
+        (record.first_side, record.sides) =
+            (tile.sides.len() as u32 | REWRITTEN, ring.len() as u32);
         tile.sides.extend_from_slice(ring);
     }
 
@@ -206,7 +247,9 @@ impl Mesh<'_> {
         let (tile, slot) = self.view().home(facet);
         self.tiles[tile].records[slot].forecast = forecast;
         match &mut self.seams {
-            Some(seams) if forecast.time.is_finite() => seams.queue.push(Reverse((forecast.time.to_bits(), facet))),
+            Some(seams) if forecast.time.is_finite() => {
+                seams.queue.push(Reverse((forecast.time.to_bits(), facet)))
+            }
             Some(_) => {}
             None => self.tiles[tile].schedule(facet, forecast),
         }

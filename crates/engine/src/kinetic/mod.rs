@@ -10,7 +10,7 @@ mod sweep;
 
 pub(crate) use instant::{Frozen, Instant, Just, MovingLine, MovingPlane, TICKS};
 pub(crate) use journal::{Change, Happening};
-pub(crate) use mesh::{Mesh, View};
+pub(crate) use mesh::{Corners, Mesh, View};
 pub(crate) use predict::{Failure, Forecast, Predictor};
 pub(crate) use stage::{Harvest, Stage};
 pub(crate) use sweep::Halt;

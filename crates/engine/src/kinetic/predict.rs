@@ -57,7 +57,9 @@ impl Reflex {
     #[inline]
     fn new(before: &Rough, side: &Rough) -> Self {
         let coordinate = |axis: usize| {
-            [0, 1].map(|when| before.normal[axis] * side.offset[when] - side.normal[axis] * before.offset[when])
+            [0, 1].map(|when| {
+                before.normal[axis] * side.offset[when] - side.normal[axis] * before.offset[when]
+            })
         };
         Self { x: coordinate(1).map(|x| -x), y: coordinate(0), weight: -side.turn }
     }
@@ -65,7 +67,11 @@ impl Reflex {
     /// Positive on the left of a side.
     #[inline]
     fn clearance(&self, side: &Rough) -> [f64; 2] {
-        [0, 1].map(|when| side.normal[0] * self.x[when] + side.normal[1] * self.y[when] + side.offset[when] * self.weight)
+        [0, 1].map(|when| {
+            side.normal[0] * self.x[when]
+                + side.normal[1] * self.y[when]
+                + side.offset[when] * self.weight
+        })
     }
 }
 
@@ -85,7 +91,8 @@ pub(crate) struct Predictor {
 
 impl Predictor {
     pub fn new(lattice: &Lattice) -> Self {
-        let steepest = lattice.orientations.as_flattened().iter().map(|p| p.abs()).max().unwrap_or(0);
+        let steepest =
+            lattice.orientations.as_flattened().iter().map(|p| p.abs()).max().unwrap_or(0);
         let slack = (2.0 * f64::from(steepest)).powi(2) * 65536.0;
         let (lines, rough, boxes, order, failures) = Default::default();
         Self { slack, lines, rough, boxes, order, time: Instant::tick(0), failures }
@@ -97,15 +104,23 @@ impl Predictor {
     }
 
     /// The first failure strictly after `now` and no later than the end of the step.
-    pub fn predict_ring(&mut self, view: View<'_>, plane: &MovingPlane, ring: &[Side], now: &Instant) -> Forecast {
+    pub fn predict_ring(
+        &mut self,
+        view: View<'_>,
+        plane: &MovingPlane,
+        ring: &[Side],
+        now: &Instant,
+    ) -> Forecast {
         self.time = Instant::tick(TICKS);
         self.failures.clear();
         let has_reflex_corner = self.load(view, plane, ring, now.rough);
         for index in 0..ring.len() {
             let side = &self.rough[index];
-            let (before, after) = (&self.rough[side.previous as usize], &self.rough[side.next as usize]);
+            let (before, after) =
+                (&self.rough[side.previous as usize], &self.rough[side.next as usize]);
             let skip = after.normal[0] * before.normal[1] - after.normal[1] * before.normal[0];
-            let length = before.offset[1] * after.turn + side.offset[1] * skip + after.offset[1] * side.turn;
+            let length =
+                before.offset[1] * after.turn + side.offset[1] * skip + after.offset[1] * side.turn;
             let sign = 1f64.copysign(side.turn * after.turn);
             if length * sign <= self.slack {
                 self.time_edge(index, sign as i64, now);
@@ -205,9 +220,13 @@ impl Predictor {
 
     fn time_contact(&mut self, reflex: &Reflex, corner: usize, side: usize, now: &Instant) {
         let target = &self.rough[side];
-        let (before, after) = (&self.rough[target.previous as usize], &self.rough[target.next as usize]);
+        let (before, after) =
+            (&self.rough[target.previous as usize], &self.rough[target.next as usize]);
         let stays_past = |bound: &Rough, turn: f64| {
-            reflex.clearance(bound).iter().all(|clearance| clearance * 1f64.copysign(turn) < -self.slack)
+            reflex
+                .clearance(bound)
+                .iter()
+                .all(|clearance| clearance * 1f64.copysign(turn) < -self.slack)
         };
         if stays_past(before, target.turn) || stays_past(after, after.turn) {
             return;
@@ -225,15 +244,22 @@ impl Predictor {
 
     /// Only sides whose swept boxes meet can touch.
     fn sweep_for_contacts(&mut self, now: &Instant) {
-        let (mut boxes, mut order) = (std::mem::take(&mut self.boxes), std::mem::take(&mut self.order));
-        let reflex = |this: &Self, corner: usize| Reflex::new(&this.rough[this.rough[corner].previous as usize], &this.rough[corner]);
+        let (mut boxes, mut order) =
+            (std::mem::take(&mut self.boxes), std::mem::take(&mut self.order));
+        let reflex = |this: &Self, corner: usize| {
+            Reflex::new(&this.rough[this.rough[corner].previous as usize], &this.rough[corner])
+        };
         let path = |corner: usize| {
             let Reflex { x, y, weight } = reflex(self, corner);
-            let at = |when: usize| Bounds::around([x[when] / weight, y[when] / weight], self.slack / weight.abs());
+            let at = |when: usize| {
+                Bounds::around([x[when] / weight, y[when] / weight], self.slack / weight.abs())
+            };
             at(0).with(at(1))
         };
         boxes.clear();
-        boxes.extend(self.rough.iter().enumerate().map(|(i, side)| path(i).with(path(side.next as usize))));
+        boxes.extend(
+            self.rough.iter().enumerate().map(|(i, side)| path(i).with(path(side.next as usize))),
+        );
         ring::meeting_pairs(&boxes, &mut order, |a, b| {
             for (corner, side) in [(a, b), (b, a)] {
                 if self.rough[corner].turn < 0.0 && !self.beside(corner).contains(&(side as u32)) {

@@ -4,7 +4,7 @@ use facetflow_surface::exact::Parts;
 use rayon::prelude::*;
 
 use super::mesh::{Record, Seams, Shared, Tile};
-use super::{Change, Happening, Instant, MovingPlane, Predictor, View};
+use super::{Change, Happening, Instant, Mesh, MovingPlane, Predictor, View};
 
 /// Reused from step to step, so that steps allocate next to nothing.
 #[derive(Debug, Default)]
@@ -12,7 +12,7 @@ pub(crate) struct Stage {
     /// The starting facets' planes, then those of pieces, with gaps.
     pub planes: Vec<MovingPlane>,
     /// For each piece, the starting facet that it comes from.
-    pub ancestors: Vec<u32>,
+    pub(super) ancestors: Vec<u32>,
     pub(super) homes: Vec<[u32; 2]>,
     pub(super) tiles: Vec<Tile>,
     pub(super) seams: Seams,
@@ -64,8 +64,29 @@ impl Stage {
 
     pub fn view<'a>(&'a self, parts: &'a Parts) -> View<'a> {
         let (tile_bits, tile_count) = (self.tile_bits, self.tiles.len());
-        let shared = Shared { parts, planes: &self.planes, homes: &self.homes, tile_bits, tile_count };
+        let shared = Shared {
+            parts,
+            planes: &self.planes,
+            homes: &self.homes,
+            ancestors: &self.ancestors,
+            tile_bits,
+            tile_count,
+        };
         View { shared, tiles: &self.tiles, first_tile: 0 }
+    }
+
+    /// Write access to the whole mesh.
+    pub fn mesh<'a>(&'a mut self, parts: &'a Parts) -> Mesh<'a> {
+        let Self { planes, homes, ancestors, tiles, seams, tile_bits, .. } = self;
+        let shared = Shared {
+            parts,
+            planes,
+            homes,
+            ancestors,
+            tile_bits: *tile_bits,
+            tile_count: tiles.len(),
+        };
+        Mesh { shared, tiles, first_tile: 0, seams: Some(seams) }
     }
 
     /// Makes the events since the last pause final, and their pieces known to all tiles.
@@ -87,8 +108,12 @@ impl Stage {
             return;
         }
         let mut touched = Vec::new();
-        for journal in self.tiles.iter_mut().map(|tile| &mut tile.journal).chain([&mut self.seams.journal]) {
-            touched.extend((0..journal.entries.len()).flat_map(|i| journal.saved(i)).map(|saved| saved.0));
+        for journal in
+            self.tiles.iter_mut().map(|tile| &mut tile.journal).chain([&mut self.seams.journal])
+        {
+            touched.extend(
+                (0..journal.entries.len()).flat_map(|i| journal.saved(i)).map(|saved| saved.0),
+            );
             journal.clear();
         }
         for facet in touched {
@@ -110,7 +135,8 @@ impl Stage {
                 self.planes[piece] = plane;
                 self.homes[piece - starting] = [index as u32, (first_slot + rank) as u32];
                 let older = (parent as usize).checked_sub(starting);
-                self.ancestors[piece - starting] = older.map_or(parent, |piece| self.ancestors[piece]);
+                self.ancestors[piece - starting] =
+                    older.map_or(parent, |piece| self.ancestors[piece]);
                 tile.pieces.push(piece as u32);
                 pieces.push((piece as u32, parent));
             }
@@ -133,7 +159,9 @@ impl Stage {
         let predictor = || Predictor::new(&parts.lattice);
         let stale = stale.par_iter().with_min_len(256);
         let forecasts: Vec<_> = stale
-            .map_init(predictor, |predictor, &facet| (facet, view.home(facet), predictor.predict(view, facet, &now)))
+            .map_init(predictor, |predictor, &facet| {
+                (facet, view.home(facet), predictor.predict(view, facet, &now))
+            })
             .collect();
         for (facet, (tile, slot), forecast) in forecasts {
             self.tiles[tile].records[slot].forecast = forecast;

@@ -19,7 +19,11 @@ use crate::event::{Context, Interrupt, Surgeon};
 pub(crate) enum Halt {
     /// These starting facets meet exactly at a pause, or stay concurrent for good. A nudge to
     /// their rates breaks the tie.
-    Tie { facets: Vec<u32>, tick: f64, place: [f64; 3] },
+    Tie {
+        facets: Vec<u32>,
+        tick: f64,
+        place: [f64; 3],
+    },
     Failed(Error),
 }
 
@@ -44,7 +48,14 @@ impl Stage {
     /// Performs every event before the tick `end`.
     pub fn advance(&mut self, parts: &Parts, context: &Context<'_>, end: i64) -> Result<(), Halt> {
         let (tile_bits, tile_count) = (self.tile_bits, self.tiles.len());
-        let shared = Shared { parts, planes: &self.planes, homes: &self.homes, tile_bits, tile_count };
+        let shared = Shared {
+            parts,
+            planes: &self.planes,
+            homes: &self.homes,
+            ancestors: &self.ancestors,
+            tile_bits,
+            tile_count,
+        };
         let pauses = [self.tick, end].map(Instant::tick);
         let is_forecast = std::mem::replace(&mut self.is_forecast, true);
         let surgeon = || Surgeon::new(&parts.lattice, pauses);
@@ -54,21 +65,28 @@ impl Stage {
             if !is_forecast {
                 mesh.forecast_tile(surgeon, &pauses[0]);
             }
-            while !context.is_serial && let Some(entry) = pop_due(&mut mesh.tiles[0].queue, end) {
+            while !context.is_serial()
+                && let Some(entry) = pop_due(&mut mesh.tiles[0].queue, end)
+            {
                 // An error here may belong to a future that the seams will undo.
-                if is_current(&mesh, entry) && surgeon.perform(&mut mesh, context, entry.1).is_err() {
+                if is_current(&mesh, entry) && surgeon.perform(&mut mesh, context, entry.1).is_err()
+                {
                     mesh.tiles[0].deferred.push(entry.1);
                 }
             }
         });
 
-        let mut mesh = Mesh { shared, tiles: &mut self.tiles, first_tile: 0, seams: Some(&mut self.seams) };
+        let mut mesh = self.mesh(parts);
         for tile in 0..tile_count {
-            while let Some(facet) = mesh.tiles[tile].deferred.pop().or_else(|| Some(pop_due(&mut mesh.tiles[tile].queue, end)?.1)) {
+            while let Some(facet) = mesh.tiles[tile]
+                .deferred
+                .pop()
+                .or_else(|| Some(pop_due(&mut mesh.tiles[tile].queue, end)?.1))
+            {
                 mesh.set_forecast(facet, mesh.view().record(facet).forecast);
             }
         }
-        mesh.sweep_seams(&mut surgeon(), context, end, &self.ancestors)?;
+        mesh.sweep_seams(&mut surgeon(), context, end)?;
         self.tick = end;
         Ok(())
     }
@@ -78,7 +96,8 @@ impl Stage {
         let (view, now) = (self.view(parts), Instant::tick(self.tick));
         let predictor = || super::Predictor::new(&parts.lattice);
         let facets = (0..parts.offset.len() as u32).into_par_iter().with_min_len(1024);
-        let times = facets.map_init(predictor, |predictor, facet| predictor.predict(view, facet, &now).time);
+        let times = facets
+            .map_init(predictor, |predictor, facet| predictor.predict(view, facet, &now).time);
         Some(times.reduce(|| f64::INFINITY, f64::min)).filter(|&time| time <= TICKS as f64)
     }
 }
@@ -87,21 +106,29 @@ impl Mesh<'_> {
     fn forecast_tile(&mut self, surgeon: &mut Surgeon, now: &Instant) {
         let first = self.first_tile << self.shared.tile_bits;
         for slot in 0..self.tiles[0].records.len() {
-            let (plane, ring) = (&self.shared.planes[first + slot], self.shared.parts.ring(first + slot));
+            let (plane, ring) =
+                (&self.shared.planes[first + slot], self.shared.parts.ring(first + slot));
             let forecast = surgeon.predictor().predict_ring(self.view(), plane, ring, now);
             self.tiles[0].records[slot].forecast = forecast;
             self.tiles[0].schedule((first + slot) as u32, forecast);
         }
     }
 
-    fn sweep_seams(&mut self, surgeon: &mut Surgeon, context: &Context<'_>, end: i64, ancestors: &[u32]) -> Result<(), Halt> {
+    fn sweep_seams(
+        &mut self,
+        surgeon: &mut Surgeon,
+        context: &Context<'_>,
+        end: i64,
+    ) -> Result<(), Halt> {
         let (mut tied, mut later) = (Vec::new(), Vec::new());
-        while let Some(entry) = self.seams.as_mut().and_then(|seams| pop_due(&mut seams.queue, end)) {
+        while let Some(entry) = self.seams.as_mut().and_then(|seams| pop_due(&mut seams.queue, end))
+        {
             let mut facet = entry.1;
             while is_current(self, entry) {
                 let outcome = surgeon.perform(self, context, facet);
-                #[cfg(test)]
-                if outcome.is_ok() && let Some(audit) = context.audit {
+                if outcome.is_ok()
+                    && let Some(audit) = &context.tuning.audit
+                {
                     audit(self.view(), surgeon.time().rough);
                 }
                 match outcome {
@@ -109,11 +136,17 @@ impl Mesh<'_> {
                     Ok(()) => facet = entry.1,
                     // The queue's rough order was wrong.
                     Err(Interrupt::After(earlier)) => facet = earlier,
-                    Err(Interrupt::NotYet) => { later.push(entry.1); break; }
-                    Err(Interrupt::AtPause) => { tied.push(self.view().ancestor(facet, ancestors)); break; }
+                    Err(Interrupt::NotYet) => {
+                        later.push(entry.1);
+                        break;
+                    }
+                    Err(Interrupt::AtPause) => {
+                        tied.push(self.view().ancestor(facet));
+                        break;
+                    }
                     Err(Interrupt::Failed(error)) => return Err(Halt::Failed(*error)),
                     Err(_) => {
-                        let facets = surgeon.facets().map(|facet| self.view().ancestor(facet, ancestors));
+                        let facets = surgeon.facets().map(|facet| self.view().ancestor(facet));
                         let (tick, place) = (surgeon.time().rough, surgeon.place());
                         return Err(Halt::Tie { facets: facets.collect(), tick, place });
                     }

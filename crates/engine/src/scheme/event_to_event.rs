@@ -5,8 +5,8 @@
 
 use super::{Step, Workspace};
 use crate::Error;
-use crate::dynamics::{Clock, Pace, Reading};
-use crate::kinetic::{Stage, TICKS};
+use crate::dynamics::Pace;
+use crate::kinetic::TICKS;
 
 const OVERSHOOT: f64 = 1.0 + 1.0 / 64.0;
 
@@ -15,34 +15,44 @@ const SHORTEST: f64 = 1.0 / 4096.0;
 
 impl Step<'_> {
     pub(super) fn event_to_event(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
-        let Workspace { stage, readings, .. } = &mut *workspace;
-        let speeds = self.speeds;
-        let velocity = |reading: &Reading| if self.is_stiff { speeds.capped(reading.velocity) } else { reading.velocity };
-        let set_out = |stage: &mut Stage, clock: &Clock| {
-            stage.planes.iter_mut().zip(&*readings).for_each(|(plane, reading)| plane.rate = clock.rate(velocity(reading)));
-        };
-        set_out(stage, &self.clock());
-        let first_event = stage.first_failure(self.parts).map_or(f64::INFINITY, |tick| tick / TICKS as f64);
+        self.set_out(workspace);
+        let first_event = workspace
+            .stage
+            .first_failure(self.parts)
+            .map_or(f64::INFINITY, |tick| tick / TICKS as f64);
         let share = (first_event * OVERSHOOT).clamp(SHORTEST, 1.0);
         self.control.dt *= share;
 
         // Past an event the old mesh means nothing, so a step over several keeps its first reading.
-        let (clock, mut midway) = (self.clock(), readings.clone());
+        let (clock, mut midway) = (self.clock(), workspace.readings.clone());
         if first_event > 0.75 * share {
-            set_out(stage, &clock);
-            self.surveyor.read(stage.view(self.parts), &clock, 0.5 * TICKS as f64, |facet| facet as u32, &mut midway)?;
+            self.set_out(workspace);
+            self.surveyor.read(
+                workspace.stage.view(self.parts),
+                &clock,
+                0.5 * TICKS as f64,
+                |facet| facet as u32,
+                &mut midway,
+            )?;
         }
         let tick_length = self.last_dt / TICKS as f64;
         self.breaking_ties(workspace, |workspace, nudges| {
             workspace.paces.clear();
             for (facet, plane) in workspace.stage.planes.iter_mut().enumerate() {
-                let [read, given] = [&workspace.readings[facet], &midway[facet]].map(velocity);
-                let jumped = self.paces.get(facet).filter(|last| last.jumped > 0.0 && !self.is_stiff);
+                let [read, given] = [&workspace.readings[facet], &midway[facet]]
+                    .map(|reading| self.velocity(reading));
+                let jumped =
+                    self.paces.get(facet).filter(|last| last.jumped > 0.0 && !self.is_stiff);
                 let owed = jumped.map_or(0.0, |last| last.owed(read, TICKS as f64, tick_length));
-                workspace.paces.push(Pace { trend: 2.0 * (given - read) / clock.dt, given, ..Pace::first(read) });
-                plane.rate = clock.rate(given + owed / clock.dt) + nudges.of(facet as u32);
+                workspace.paces.push(Pace {
+                    trend: 2.0 * (given - read) / clock.dt,
+                    given,
+                    ..Pace::first(read)
+                });
+                plane.rate =
+                    clock.rate(given + owed / clock.dt) + nudges.of(facet as u32, facet as u32);
             }
-            self.sweep(workspace, nudges, false)
+            self.sweep(workspace, nudges, TICKS)
         })
     }
 }

@@ -1,14 +1,18 @@
 //! The paper's three ways to take a step.
 
 mod event_to_event;
+mod late_correction;
 mod localized;
 mod tally;
+mod ties;
 
 use facetflow_plugin::Policy;
 use facetflow_surface::exact::Parts;
+use rayon::prelude::*;
 
 use crate::dynamics::{Clock, Control, Pace, Reading, Speeds, Surveyor};
-use crate::kinetic::{Harvest, Stage};
+use crate::event::Context;
+use crate::kinetic::{Harvest, Stage, View};
 use crate::{Error, Scheme};
 use tally::Tally;
 
@@ -16,10 +20,12 @@ use tally::Tally;
 pub(crate) struct Tuning {
     pub tile_bits: u32,
     pub has_direct_paths: bool,
-    /// Called after each event, with the mesh and the rough tick. It makes the run serial.
-    #[cfg(test)]
-    pub audit: Option<Box<dyn Fn(crate::kinetic::View<'_>, f64) + Send + Sync>>,
+    /// Makes the run serial.
+    pub audit: Option<Box<Audit>>,
 }
+
+/// Called after each event, with the mesh and the rough tick.
+type Audit = dyn Fn(View<'_>, f64) + Send + Sync;
 
 impl Default for Tuning {
     fn default() -> Self {
@@ -27,7 +33,6 @@ impl Default for Tuning {
             // A tile fits a core's cache, and few of its events reach its border.
             tile_bits: 13,
             has_direct_paths: true,
-            #[cfg(test)]
             audit: None,
         }
     }
@@ -67,10 +72,42 @@ impl Step<'_> {
         Clock::new(self.parts, self.control.dt, self.speeds.drift)
     }
 
+    /// Runs `work` with what the step's events need.
+    fn with_context<T>(&self, work: impl FnOnce(&Context<'_>) -> T) -> T {
+        let clock = self.clock();
+        let consult = |view: View<'_>, facets: &[u32], tick: f64| {
+            let mut readings = vec![Reading::default(); facets.len()];
+            self.surveyor.read(view, &clock, tick, |index| facets[index], &mut readings)?;
+            Ok(readings.iter().map(|reading| clock.rough_rate(reading.velocity)).collect())
+        };
+        work(&Context {
+            policy: self.policy,
+            law: if self.wants_trials { Some(&consult) } else { None },
+            clock,
+            seed: self.surveyor.seed,
+            has_strips: self.has_strips,
+            tuning: self.tuning,
+        })
+    }
+
+    /// The velocity that a facet is given for a reading.
+    #[inline]
+    fn velocity(&self, reading: &Reading) -> f64 {
+        if self.is_stiff { self.speeds.capped(reading.velocity) } else { reading.velocity }
+    }
+
+    /// Sets every plane going at the law's velocity at the start of the step.
+    fn set_out(&self, Workspace { stage, readings, .. }: &mut Workspace) {
+        let (clock, facets) =
+            (self.clock(), stage.planes.par_iter_mut().zip(&*readings).with_min_len(4096));
+        facets.for_each(|(plane, reading)| plane.rate = clock.rate(self.velocity(reading)));
+    }
+
     /// Takes the step, which the scheme may shorten, on a stage loaded with the surface.
     pub fn take(&mut self, scheme: Scheme, workspace: &mut Workspace) -> Result<(), Error> {
         match scheme {
-            Scheme::Localized | Scheme::LateCorrection => self.localized(workspace),
+            Scheme::Localized => self.localized(workspace),
+            Scheme::LateCorrection => self.late_correction(workspace),
             Scheme::EventToEvent => self.event_to_event(workspace),
         }
     }

@@ -17,12 +17,14 @@ mod moments;
 mod parts;
 mod plane;
 pub mod ring;
+mod shape;
 
 pub use lattice::{Chart, Lattice, MAX_ORIENTATIONS};
 pub use line::{Line, Ruled, cross, determinant};
 pub use moments::Moments;
 pub use parts::{MAX_IMAGE, MAX_OFFSET, Parts, Side};
 pub use plane::{Image, Periods, Plane, above, minus, plus, turn};
+pub use shape::{Flaw, Inspector};
 
 /// SplitMix64's finaliser: the one source of seeded tie-breaking.
 pub fn scramble(seed: u64, value: u64) -> u64 {

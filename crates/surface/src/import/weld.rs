@@ -109,7 +109,11 @@ pub(super) fn weld(
     let mut sides = Vec::new();
     for (facet, loops) in tiling.loops.iter().enumerate() {
         let plane = tiling.planes[facet];
-        patch.add_sheet(facet as u32, Plane { c: plane.c + shake(facet), ..plane }, -(facet as f64));
+        patch.add_sheet(
+            facet as u32,
+            Plane { c: plane.c + shake(facet), ..plane },
+            -(facet as f64),
+        );
         for corners in loops {
             let ends = corners.iter().map(|&corner| points.weld(facet, corner));
             let ends = ends.collect::<Result<Vec<End>, Error>>()?;

@@ -198,6 +198,16 @@ impl Patch {
         })
     }
 
+    /// Why a point has no forest. If a facet meets its own periodic image there, the box is to blame.
+    pub(super) fn stuck_at(&self, point: u32) -> Stuck {
+        let instances = self.around(point).map(|(spoke, image)| {
+            let (root, shift) = self.root(self.dart(spoke).sheet);
+            (root, minus(image, shift))
+        });
+        let wraps = instances.clone().find(|a| instances.clone().any(|b| a.0 == b.0 && a.1 != b.1));
+        wraps.map_or(Stuck::NoFit(point), |(root, _)| Stuck::Wraps(root))
+    }
+
     /// Replaces a point by a forest.
     ///
     /// A tree of two rays leaves two darts in line, which the caller fuses as it reads the loops.

@@ -77,7 +77,7 @@ impl Unfolder {
             for point in 0..patch.spokes.len() as u32 {
                 if !patch.spokes[point as usize].is_empty() {
                     if !self.offer(patch, point, 0, &[]) {
-                        return Err(Stuck::NoFit(point).into());
+                        return Err(patch.stuck_at(point).into());
                     }
                     let index = around.choose(patch, point, &self.alternatives[..1])?;
                     patch.graft(point, self.alternatives[0].forests.get(index), &mut self.chain)?;
@@ -162,7 +162,7 @@ impl Unfolder {
             strips.iter().for_each(|_| self.pop(patch));
         }
         if count == 0 {
-            return Err(Stuck::NoFit(point).into());
+            return Err(patch.stuck_at(point).into());
         }
         let (mut index, mut slot) = (around.choose(patch, point, &self.alternatives[..count])?, 0);
         while index >= self.alternatives[slot].forests.len() {

@@ -1,0 +1,93 @@
+//! Method 2: move every plane by a whole step, then look for what has gone wrong and repair it.
+//!
+//! A facet with a flipped edge or a crossing is handed to the shared surgery, which gives it the
+//! neighbours that it should have had. For a join, that moves the smaller facet to the height of
+//! the larger. If two repairs share a facet (a compound event), or one leaves a facet invalid (a
+//! repair-induced inconsistency), the whole step is undone and halved.
+
+mod removal;
+
+use std::collections::HashSet;
+
+use facetflow_surface::exact::Inspector;
+use rayon::prelude::*;
+
+use super::{Step, Workspace};
+use crate::Error;
+use crate::dynamics::Pace;
+use crate::event::{Context, Interrupt, Surgeon};
+use crate::kinetic::{Change, Instant, Mesh, TICKS, View};
+
+/// Halving cannot part events that are simultaneous. Below this share of the full step, they are
+/// performed in order by method 3.
+const SHORTEST: f64 = 1.0 / (1u64 << 30) as f64;
+
+fn is_valid_at_end(view: View<'_>, inspector: &mut Inspector, facet: u32) -> bool {
+    let (plane, sides) = (view.plane(facet), view.ring(facet));
+    sides.is_empty()
+        || inspector.inspect(sides, |side| view.line(plane, side).at_tick(TICKS)).is_ok()
+}
+
+impl Step<'_> {
+    pub(super) fn late_correction(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+        let full = self.control.full_dt;
+        // Where the last step had to be refined, this one is what is left of its parent.
+        if self.last_dt > 0.0 {
+            self.control.dt = self.control.dt.min((2.0 * self.last_dt).max(2.0 * SHORTEST * full));
+        }
+        loop {
+            workspace.tally.clear();
+            self.set_out(workspace);
+            self.remove_small_facets(workspace);
+            let mut mesh = workspace.stage.mesh(self.parts);
+            if self.with_context(|context| repair(&mut mesh, context))? {
+                break;
+            }
+            workspace.stage.load(self.parts, self.tuning.tile_bits);
+            self.control.dt /= 2.0;
+            if self.control.dt < SHORTEST * full {
+                self.paces = &[];
+                return self.localized(workspace);
+            }
+        }
+        let Workspace { stage, paces, tally, harvest, .. } = workspace;
+        stage.tick = TICKS;
+        stage.harvest(self.parts, Change::Region, harvest);
+        tally.add(&harvest.events, &self.clock(), self.logs_events);
+        paces.resize(stage.planes.len(), Pace::default());
+        Ok(())
+    }
+}
+
+/// Whether every event of the step could be repaired on its own.
+fn repair(mesh: &mut Mesh<'_>, context: &Context<'_>) -> Result<bool, Error> {
+    let (view, pauses) = (mesh.view(), [0, TICKS].map(Instant::tick));
+    let facets = (0..view.parts().offset.len() as u32).into_par_iter().with_min_len(512);
+    let verdicts = facets.map_init(Inspector::default, |inspector, facet| {
+        (!is_valid_at_end(view, inspector, facet)).then_some(facet)
+    });
+    let broken: Vec<u32> = verdicts.flatten_iter().collect();
+
+    let mut surgeon = Surgeon::new(&view.parts().lattice, pauses);
+    for &facet in &broken {
+        let forecast = surgeon.predictor().predict(mesh.view(), facet, &pauses[0]);
+        mesh.set_forecast(facet, forecast);
+    }
+    let (mut repaired, mut inspector) = (HashSet::new(), Inspector::default());
+    for facet in broken {
+        if repaired.contains(&facet) {
+            continue;
+        }
+        match surgeon.perform(mesh, context, facet) {
+            Ok(()) => {}
+            Err(Interrupt::Failed(error)) => return Err(*error),
+            Err(_) => return Ok(false),
+        }
+        for facet in mesh.touched_with(facet) {
+            if !repaired.insert(facet) || !is_valid_at_end(mesh.view(), &mut inspector, facet) {
+                return Ok(false);
+            }
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,73 @@
+//! Breaking ties that no unfolding can: an event exactly at a pause, where rates change, and planes
+//! that stay concurrent for good. The step is taken again with the tied facets' rates nudged.
+
+use facetflow_surface::exact::scramble;
+
+use super::{Step, Workspace};
+use crate::Error;
+use crate::kinetic::Halt;
+
+/// Attempts at a step in which only the tied facets are nudged, and attempts in all.
+const LOCAL_ATTEMPTS: u32 = 4;
+const ATTEMPTS: u32 = 8;
+
+/// Seeded changes to rates, which move a plane by under 2^-33 of the box's rise in a step. Offsets
+/// are never nudged, since that could flip an edge.
+#[derive(Debug, Default)]
+pub(super) struct Nudges {
+    attempt: u32,
+    /// Starting facets, in order.
+    tied: Vec<u32>,
+    /// The last tick before each tie. Pieces of one facet move as one until a pause parts them.
+    pauses: Vec<i64>,
+}
+
+impl Nudges {
+    #[inline]
+    pub fn of(&self, facet: u32, ancestor: u32) -> i64 {
+        if self.attempt == 0
+            || (self.attempt <= LOCAL_ATTEMPTS && self.tied.binary_search(&ancestor).is_err())
+        {
+            return 0;
+        }
+        scramble(u64::from(self.attempt), u64::from(facet)) as i64 >> (60 - self.attempt)
+    }
+
+    pub fn pauses(&self) -> impl Iterator<Item = i64> {
+        self.pauses.iter().copied().filter(|&tick| tick > 0)
+    }
+}
+
+impl Step<'_> {
+    pub(super) fn breaking_ties(
+        &self,
+        workspace: &mut Workspace,
+        take: impl Fn(&mut Workspace, &Nudges) -> Result<(), Halt>,
+    ) -> Result<(), Error> {
+        let mut nudges = Nudges::default();
+        loop {
+            workspace.tally.clear();
+            match take(workspace, &nudges) {
+                Ok(()) => return Ok(()),
+                Err(Halt::Failed(error)) => return Err(error),
+                Err(Halt::Tie { tick, place, .. }) if nudges.attempt == ATTEMPTS => {
+                    let [x, y, _] = self.clock().position(place, tick);
+                    return Err(Error::Unresolved { time: self.clock().time(tick), place: [x, y] });
+                }
+                Err(Halt::Tie { facets, tick, place }) => {
+                    if std::env::var_os("TIES").is_some() {
+                        eprintln!(
+                            "TIE attempt {} tick {tick} {place:?} {facets:?}",
+                            nudges.attempt
+                        );
+                    }
+                    nudges.tied.extend(facets);
+                    nudges.pauses.push(tick as i64);
+                }
+            }
+            nudges.attempt += 1;
+            nudges.tied.sort_unstable();
+            workspace.stage.load(self.parts, self.tuning.tile_bits);
+        }
+    }
+}

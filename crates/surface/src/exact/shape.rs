@@ -1,0 +1,116 @@
+//! Whether one facet is a simple, counter-clockwise polygon with its holes inside it.
+
+use super::ring::{self, Bounds, Segment};
+use super::{Line, Moments, Ruled, Side, cross};
+
+/// What is wrong with a facet, and at which side.
+#[derive(Clone, Copy, Debug)]
+pub struct Flaw {
+    pub side: usize,
+    pub cause: &'static str,
+}
+
+/// Inspects facets one after another, keeping its buffers.
+#[derive(Debug, Default)]
+pub struct Inspector {
+    lines: Vec<Line>,
+    /// The sides before and after each side.
+    links: Vec<[usize; 2]>,
+    corners: Vec<[f64; 2]>,
+    boxes: Vec<Bounds>,
+    order: Vec<u32>,
+}
+
+impl Inspector {
+    /// The start of a side of the facet last inspected.
+    pub fn corner(&self, side: usize) -> [f64; 2] {
+        self.corners[side]
+    }
+
+    /// The facet's area in lattice coordinates, if its shape is valid.
+    pub fn inspect(&mut self, sides: &[Side], line: impl Fn(&Side) -> Line) -> Result<f64, Flaw> {
+        self.lines.clear();
+        self.lines.extend(sides.iter().map(line));
+        self.links.clear();
+        self.links
+            .extend((0..sides.len()).map(|i| [ring::previous(sides, i), ring::next(sides, i)]));
+        self.corners.clear();
+        let starts = self.links.iter().zip(&self.lines);
+        self.corners.extend(starts.map(|(link, line)| self.lines[link[0]].meet(line)));
+
+        let mut is_convex = true;
+        for (side, &[before, after]) in self.links.iter().enumerate() {
+            let (before, line, after) =
+                (&self.lines[before], &self.lines[side], &self.lines[after]);
+            if before.turn_to(line) == 0 || line.turn_to(after) == 0 {
+                return Err(Flaw { side, cause: "three of the planes have no junction" });
+            }
+            if line.run(before, after) <= 0 {
+                return Err(Flaw { side, cause: "an edge is flipped or has no length" });
+            }
+            is_convex &= before.turn_to(line) > 0;
+        }
+        let mut moments = Moments::about(self.corners[0]);
+        for range in ring::loops(sides) {
+            let turns = ring::turning_number(self.lines[range.clone()].iter().map(Ruled::normal));
+            if turns != if range.start == 0 { 1 } else { -1 } {
+                return Err(Flaw { side: range.start, cause: "a loop turns the wrong way" });
+            }
+            moments.add_loop(self.corners[range].iter().copied());
+        }
+        if is_convex {
+            Ok(moments.signed_area())
+        } else if let Some(side) = self.crossing() {
+            Err(Flaw { side, cause: "its boundary meets itself" })
+        } else if let Some(side) = self.stray_hole(sides) {
+            Err(Flaw { side, cause: "a hole lies outside it" })
+        } else {
+            Ok(moments.signed_area())
+        }
+    }
+
+    fn crossing(&mut self) -> Option<usize> {
+        let (lines, links) = (&self.lines, &self.links);
+        let corner = |index: usize| {
+            let (a, b) = (lines[links[index][0]], lines[index]);
+            let size = |line: Line| f64::from(line.normal[0].abs().max(line.normal[1].abs()));
+            let terms = size(a) * (b.offset as f64).abs() + size(b) * (a.offset as f64).abs();
+            let slack = 8.0 * f64::EPSILON * terms / cross(a.normal, b.normal).abs() as f64;
+            Bounds::around(self.corners[index], slack)
+        };
+        self.boxes.clear();
+        self.boxes.extend((0..lines.len()).map(|i| corner(i).with(corner(links[i][1]))));
+        let segment = |i: usize| Segment {
+            from: Some(&lines[links[i][0]]),
+            line: &lines[i],
+            to: Some(&lines[links[i][1]]),
+        };
+        let mut crossing = None;
+        ring::meeting_pairs(&self.boxes, &mut self.order, |a, b| {
+            if !links[a].contains(&b) && segment(a).touches(&segment(b)) {
+                crossing = Some(a);
+            }
+        });
+        crossing
+    }
+
+    fn stray_hole(&mut self, sides: &[Side]) -> Option<usize> {
+        ring::loops(sides).nth(1)?;
+        let loops: Vec<_> = ring::loops(sides).collect();
+        let holds = |outer: usize, inner: usize| {
+            let probe = [&self.lines[loops[inner].start], &self.lines[loops[inner].start + 1]];
+            ring::surrounds(&self.lines[loops[outer].clone()], probe)
+        };
+        let mut stray = (1..loops.len()).find(|&hole| !holds(0, hole));
+        let boxes: Vec<Bounds> = loops
+            .iter()
+            .filter_map(|range| self.boxes[range.clone()].iter().copied().reduce(Bounds::with))
+            .collect();
+        ring::meeting_pairs(&boxes, &mut self.order, |a, b| {
+            if a != 0 && b != 0 && (holds(a, b) || holds(b, a)) {
+                stray = Some(a);
+            }
+        });
+        stray.map(|hole| loops[hole].start)
+    }
+}
