@@ -55,10 +55,11 @@ pub fn about(
         ),
     );
     warn(
-        &|_, run| {
-            run.frames.len() != first.frames.len()
-                || run.frames.iter().zip(&first.frames).any(|(a, b)| !same_stage(a, b))
-        },
+        &|_, run| runs.iter().any(|other| other.frames.len() > run.frames.len()),
+        "it has fewer frames than another run, so later frames are averaged without it",
+    );
+    warn(
+        &|_, run| run.frames.iter().zip(&first.frames).any(|(a, b)| !same_stage(a, b)),
         &format!(
             "its frames are not at the same times or fractions {like_first}, but curves of single \
              frames and against time pool frames by number"

@@ -81,6 +81,7 @@ fn a_run_outside_the_window_is_reported_and_left_out() {
     let counts: Vec<_> =
         study.curve(Statistic::Coarsening).points.iter().map(|p| p.count).collect();
     assert_eq!(counts, [3, 2, 1]);
+    assert!(summary.warnings.concat().contains("run-0.facets and 1 more: it has fewer frames"));
 }
 
 #[test]
