@@ -135,6 +135,19 @@ impl<'a> View<'a> {
         })
     }
 
+    /// Every facet that there is, in order.
+    #[cfg(test)]
+    pub fn facets(&self) -> Vec<u32> {
+        let mut facets: Vec<u32> = (0..self.parts().offset.len() as u32).collect();
+        for (index, tile) in self.tiles.iter().enumerate() {
+            let id = |rank: usize| (self.shared.planes.len() + rank * self.tiles.len() + index) as u32;
+            facets.extend(tile.pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
+        }
+        facets.retain(|&facet| self.record(facet).sides > 0);
+        facets.sort_unstable();
+        facets
+    }
+
     /// The facet at the start of the step that this one is, or was split from.
     pub fn ancestor(&self, mut facet: u32) -> u32 {
         while facet as usize >= self.shared.planes.len() {

@@ -1,0 +1,9 @@
+//! The engine against what is known independently of it.
+
+mod degenerate;
+mod events;
+mod fixtures;
+mod identities;
+mod runs;
+mod scenery;
+mod support;

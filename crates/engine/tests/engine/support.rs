@@ -1,0 +1,86 @@
+use facetflow_engine::{Goal, Settings, Simulation};
+use facetflow_format::sample;
+use facetflow_generate::{Options, Symmetry, generate};
+use facetflow_host::{load_law, load_policy};
+use facetflow_plugin::{Facets, Law, Needs, Plugin};
+use facetflow_surface::Surface;
+
+pub const SYMMETRIES: [Symmetry; 3] = [Symmetry::Threefold, Symmetry::Fourfold, Symmetry::Sixfold];
+
+pub fn random_surface(symmetry: Symmetry, facets: usize, seed: u64) -> Surface {
+    let mut options = Options::default();
+    (options.symmetry, options.facets, options.seed) = (Some(symmetry), facets, seed);
+    generate(&options).unwrap()
+}
+
+pub fn until(time: f64) -> Goal {
+    Goal { time: Some(time), facets: None }
+}
+
+pub fn down_to(facets: usize) -> Goal {
+    Goal { time: None, facets: Some(facets) }
+}
+
+pub fn at_accuracy(accuracy: f64) -> Settings {
+    let mut settings = Settings::default();
+    settings.accuracy = accuracy;
+    settings
+}
+
+pub fn with_law(surface: &Surface, law: Box<dyn Law>, settings: Settings) -> Simulation {
+    Simulation::new(surface.clone(), law, load_policy("energy", &[]).unwrap(), settings).unwrap()
+}
+
+/// The paper's law and policy.
+pub fn solidifying(surface: &Surface, settings: Settings) -> Simulation {
+    with_law(surface, load_law("mean-height", &[]).unwrap(), settings)
+}
+
+pub fn solidified(surface: &Surface, settings: Settings, time: f64) -> Surface {
+    let mut simulation = solidifying(surface, settings);
+    simulation.run(until(time)).unwrap();
+    simulation.surface().clone()
+}
+
+/// A law from a function of the batch and a facet's index.
+pub fn law(needs: Needs, velocity: impl Fn(&Facets<'_>, usize) -> f64 + Send + Sync + 'static) -> Box<dyn Law> {
+    struct Closure<F>(Needs, F);
+    impl<F: Send + Sync> Plugin for Closure<F> {
+        fn needs(&self) -> Needs {
+            self.0
+        }
+    }
+    impl<F: Fn(&Facets<'_>, usize) -> f64 + Send + Sync> Law for Closure<F> {
+        fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<(), String> {
+            velocities.iter_mut().enumerate().for_each(|(index, velocity)| *velocity = self.1(facets, index));
+            Ok(())
+        }
+    }
+    Box::new(Closure(needs, velocity))
+}
+
+pub fn heights(surface: &Surface) -> Vec<f64> {
+    sample(surface, 96, 96).heights
+}
+
+pub fn largest_gap_to(surface: &Surface, height: impl Fn([f64; 2]) -> f64) -> f64 {
+    let map = sample(surface, 96, 96);
+    let gaps = map.heights.iter().enumerate().map(|(pixel, z)| (z - height(map.position(pixel % 96, pixel / 96))).abs());
+    gaps.max_by(f64::total_cmp).unwrap()
+}
+
+/// The root-mean-square difference, over the second's roughness.
+pub fn distance(heights: &[f64], reference: &[f64]) -> f64 {
+    let mean = reference.iter().sum::<f64>() / reference.len() as f64;
+    let apart: f64 = heights.iter().zip(reference).map(|(a, b)| (a - b).powi(2)).sum();
+    (apart / reference.iter().map(|z| (z - mean).powi(2)).sum::<f64>()).sqrt()
+}
+
+pub fn mean_height(surface: &Surface) -> f64 {
+    let volume: f64 = surface.facets().map(|facet| facet.outline()).map(|o| o.projected_area() * o.centroid()[2]).sum();
+    volume / (surface.domain()[0] * surface.domain()[1])
+}
+
+pub fn events(simulation: &mut Simulation) -> u64 {
+    simulation.take_counts().iter().map(|count| count.1).sum()
+}
