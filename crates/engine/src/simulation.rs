@@ -3,7 +3,7 @@ use facetflow_surface::exact::{MAX_IMAGE, MAX_OFFSET, Parts, scramble};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;
-use crate::dynamics::{Clock, Reading, Speeds, Surveyor};
+use crate::dynamics::{Clock, Surveyor};
 use crate::kinetic::TICKS;
 use crate::scheme::{Step, Tuning, Workspace};
 use crate::{Error, Goal, Settings};
@@ -139,32 +139,36 @@ impl Simulation {
             (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
         let Workspace { stage, readings, .. } = &mut self.workspace;
         stage.load(parts, self.tuning.tile_bits);
-        let (at_rest, needs) = (Clock::new(parts, 0.0, 0.0), self.needs[0]);
-        let mut totals = Totals::default();
+        let (needs, mut totals) = (self.needs[0], Totals::default());
         if (needs | self.needs[1]).any(Needs::TOTALS) {
             totals = Surveyor { law: &*self.law, needs, totals, seed }
-                .sum(stage.view(parts), &at_rest)?;
+                .sum(stage.view(parts), &Clock::new(parts, 0.0, 0.0))?;
         }
         self.law.begin_step(parts.time, &totals).map_err(Error::Law)?;
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
         let surveyor = Surveyor { law: &*self.law, needs, totals, seed };
-        readings.resize(parts.offset.len(), Reading::default());
-        surveyor.read(stage.view(parts), &at_rest, 0.0, |facet| facet as u32, readings)?;
-
-        let is_stiff = needs
-            .any(Needs::AREA | Needs::PERIMETER | Needs::SIDES | Needs::EDGES | Needs::NEIGHBOURS);
-        let speeds = Speeds::of(parts, readings);
+        let Progress { control: last, paces, .. } = &mut self.progress;
+        let outlook = surveyor.size_up(
+            stage,
+            parts,
+            last,
+            goal.time.map(|end| end - parts.time),
+            readings,
+            paces,
+        )?;
+        let control = last.plan(parts, &outlook, &self.settings, goal);
         let mut step = Step {
             parts,
             surveyor,
             policy: &*self.policy,
             wants_trials: self.needs[1].any(Needs::PERSISTENCE),
             has_strips: self.has_strips,
-            is_stiff,
-            speeds,
-            control: self.progress.control.plan(parts, &speeds, &self.settings, goal, is_stiff),
-            last_dt: self.progress.control.dt,
-            paces: &self.progress.paces,
+            is_stiff: outlook.is_stiff,
+            speeds: outlook.speeds,
+            control,
+            is_last: goal.time.is_some_and(|end| end - parts.time <= control.dt),
+            last_dt: last.dt,
+            paces,
             tuning: &self.tuning,
             logs_events: self.settings.log_events,
         };

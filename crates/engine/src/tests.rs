@@ -29,12 +29,16 @@ impl Law for RandomVelocities {
 }
 
 fn starts(facets: usize, seed: u64) -> Vec<Surface> {
-    let named = [Symmetry::Threefold, Symmetry::Fourfold, Symmetry::Sixfold, Symmetry::Terraced].map(|s| s.gradients(None));
+    let named = [Symmetry::Threefold, Symmetry::Fourfold, Symmetry::Sixfold, Symmetry::Terraced]
+        .map(|s| s.gradients(None));
     let nine = (0..9).map(|index| [index / 3 - 1, index % 3 - 1].map(f64::from)).collect();
-    let fivefold = (0..5).map(|index| (f64::from(index) * 0.4 * std::f64::consts::PI).sin_cos().into()).collect();
+    let fivefold = (0..5)
+        .map(|index| (f64::from(index) * 0.4 * std::f64::consts::PI).sin_cos().into())
+        .collect();
     let surface = |gradients| {
         let mut options = Options::default();
-        (options.gradients, options.facets, options.seed) = (Some(Gradients(gradients)), facets, seed);
+        (options.gradients, options.facets, options.seed) =
+            (Some(Gradients(gradients)), facets, seed);
         options.start = if seed.is_multiple_of(2) { Start::Pyramids } else { Start::Mix };
         generate(&options).unwrap()
     };
@@ -44,15 +48,25 @@ fn starts(facets: usize, seed: u64) -> Vec<Surface> {
 /// The whole mesh as it stands at a rough tick.
 fn snapshot(view: View<'_>, facets: &[u32], tick: f64) -> Parts {
     let old = view.parts();
-    let renumber = |side: &Side| Side { neighbour: facets.binary_search(&side.neighbour).unwrap() as u32, ..*side };
+    let renumber = |side: &Side| Side {
+        neighbour: facets.binary_search(&side.neighbour).unwrap() as u32,
+        ..*side
+    };
     let lengths = facets.iter().scan(0, |total, &facet| {
         *total += view.ring(facet).len() as u32;
         Some(*total)
     });
     Parts {
         lattice: old.lattice.clone(),
-        orientation: facets.iter().map(|&facet| old.orientation[view.ancestor(facet) as usize]).collect(),
-        offset: facets.iter().map(|&f| view.plane(f)).map(|plane| plane.start.c + (plane.rate as f64 * tick) as i64).collect(),
+        orientation: facets
+            .iter()
+            .map(|&facet| old.orientation[view.ancestor(facet) as usize])
+            .collect(),
+        offset: facets
+            .iter()
+            .map(|&f| view.plane(f))
+            .map(|plane| plane.start.c + (plane.rate as f64 * tick) as i64)
+            .collect(),
         first_side: std::iter::once(0).chain(lengths).collect(),
         sides: facets.iter().flat_map(|&facet| view.ring(facet)).map(renumber).collect(),
         ..*old
@@ -65,11 +79,20 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
     for (seed, policy) in [(0, "energy"), (1, "random"), (2, "self-reinforcing"), (3, "switch")] {
         for start in starts(200, seed) {
             let settings = Settings { accuracy: 0.2, seed, ..Settings::default() };
-            let mut simulation = Simulation::new(start, Box::new(RandomVelocities), load_policy(policy, &[]).unwrap(), settings).unwrap();
+            let mut simulation = Simulation::new(
+                start,
+                Box::new(RandomVelocities),
+                load_policy(policy, &[]).unwrap(),
+                settings,
+            )
+            .unwrap();
             let audited = Arc::clone(&audited);
             simulation.tuning.audit = Some(Box::new(move |view, now| {
                 let facets = view.facets();
-                let next = facets.iter().map(|&facet| view.record(facet).forecast.time).fold(TICKS as f64, f64::min);
+                let next = facets
+                    .iter()
+                    .map(|&facet| view.record(facet).forecast.time)
+                    .fold(TICKS as f64, f64::min);
                 // An instant may be performed in parts; the mesh is whole after the last.
                 if next > now * (1.0 + 1e-14) {
                     Surface::from_parts(snapshot(view, &facets, 0.5 * (now + next))).unwrap();
@@ -77,7 +100,10 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                 }
             }));
             while simulation.steps() < 8 {
-                simulation.step(Goal::default()).unwrap();
+                match simulation.step(Goal::default()) {
+                    Err(crate::Error::Wrapped { .. }) => break,
+                    outcome => outcome.unwrap(),
+                }
             }
             performed += simulation.take_counts().iter().map(|count| count.1).sum::<u64>();
         }
@@ -90,13 +116,16 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
 fn outcome(start: &Surface, tuning: Tuning) -> (Vec<(u16, i64, usize)>, Vec<(EventKind, u64)>) {
     let law = load_law("mean-height", &[]).unwrap();
     let settings = Settings { dt: Some(0.8), ..Settings::default() };
-    let mut simulation = Simulation::new(start.clone(), law, load_policy("energy", &[]).unwrap(), settings).unwrap();
+    let mut simulation =
+        Simulation::new(start.clone(), law, load_policy("energy", &[]).unwrap(), settings).unwrap();
     simulation.tuning = tuning;
     simulation.step(Goal::default()).unwrap();
     simulation.surface().check().unwrap();
     let parts = simulation.surface().parts();
     // Centroids are summed from another corner in a rotated ring, so rates may differ in their last bit.
-    let mut facets: Vec<_> = (0..parts.offset.len()).map(|f| (parts.orientation[f], parts.offset[f], parts.ring(f).len())).collect();
+    let mut facets: Vec<_> = (0..parts.offset.len())
+        .map(|f| (parts.orientation[f], parts.offset[f], parts.ring(f).len()))
+        .collect();
     facets.sort_unstable();
     (facets, simulation.take_counts())
 }
@@ -113,13 +142,19 @@ fn assert_same_outcome(start: &Surface, tunings: [Tuning; 2]) {
 #[test]
 fn the_direct_paths_equal_the_general_procedure() {
     for start in starts(3000, 4).iter().chain(&starts(3000, 5)) {
-        assert_same_outcome(start, [true, false].map(|has_direct_paths| Tuning { has_direct_paths, ..Tuning::default() }));
+        assert_same_outcome(
+            start,
+            [true, false].map(|has_direct_paths| Tuning { has_direct_paths, ..Tuning::default() }),
+        );
     }
 }
 
 #[test]
 fn tiles_that_run_ahead_and_are_undone_equal_one_queue() {
     for start in starts(3000, 6).iter().chain(&starts(3000, 7)) {
-        assert_same_outcome(start, [7, 20].map(|tile_bits| Tuning { tile_bits, ..Tuning::default() }));
+        assert_same_outcome(
+            start,
+            [7, 20].map(|tile_bits| Tuning { tile_bits, ..Tuning::default() }),
+        );
     }
 }

@@ -3,7 +3,7 @@ use facetflow_surface::exact::{Chart, Parts, Plane};
 use crate::kinetic::TICKS;
 
 /// The largest rate: over a step, it moves a plane by 2^57.
-const MAX_RATE: f64 = (1u64 << 47) as f64;
+const MAX_RATE: f64 = (1u64 << 43) as f64;
 
 /// Converts between a step's lattice units and ticks, and the user's lengths and times.
 #[derive(Clone, Copy, Debug)]

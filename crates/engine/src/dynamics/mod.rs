@@ -3,12 +3,15 @@
 mod clock;
 mod control;
 mod measure;
+mod outlook;
 mod pace;
+mod speeds;
 mod survey;
 
 pub(crate) use clock::Clock;
-pub(crate) use control::{Control, Speeds};
+pub(crate) use control::{Control, Outlook};
 pub(crate) use pace::Pace;
+pub(crate) use speeds::{FINEST, Speeds};
 pub(crate) use survey::{Reading, Surveyor};
 
 /// A draw from [0, 1), made of random bits.

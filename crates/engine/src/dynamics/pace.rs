@@ -40,7 +40,7 @@ impl Pace {
     }
 
     /// Takes a reading at `tick` of a step whose ticks last `tick_length`. Returns the pace for an
-    /// interval of length `ahead`, and the plane's velocity in it.
+    /// interval of length `ahead`, and the plane's velocity in it. `scale` is a typical speed.
     #[inline]
     pub fn next(
         &self,
@@ -49,12 +49,14 @@ impl Pace {
         tick_length: f64,
         ahead: f64,
         is_stiff: bool,
+        scale: f64,
     ) -> (Self, f64) {
         let elapsed = (tick - f64::from(self.at)) * tick_length;
         let is_smooth = self.jumped == 0.0 && elapsed > 1e-6 * ahead;
         let mut trend = if is_smooth { (velocity - self.read) / elapsed } else { self.trend };
         let mut owed = self.owed(velocity, tick, tick_length);
-        let mut lead = 0.5 * trend * ahead;
+        // A law may have a jump of its own, which is no trend.
+        let mut lead = (0.5 * trend * ahead).clamp(-scale - velocity.abs(), scale + velocity.abs());
         if is_stiff {
             // Extrapolating a facet that is about to vanish, or one that swings about its
             // equilibrium, would do harm; those get the plain velocity.

@@ -12,12 +12,12 @@
 use std::cmp::Ordering;
 
 use facetflow_surface::EventKind;
-use facetflow_surface::exact::{Line, Ruled, Side, cross, minus, ring, turn};
+use facetflow_surface::exact::{Line, Ruled, Side, minus, ring, turn};
 use smallvec::SmallVec;
 
 use super::scene::rewind;
 use super::{Context, Interrupt, Surgeon};
-use crate::kinetic::{Change, Forecast, Happening, Instant, Mesh, MovingLine};
+use crate::kinetic::{Change, Forecast, Happening, Instant, Mesh, MovingLine, vanishing};
 
 type Ring = SmallVec<[Side; 32]>;
 
@@ -82,9 +82,7 @@ impl Surgeon {
     ) -> Result<Instant, Interrupt> {
         let plane = mesh.view().plane(facet);
         let lines: [MovingLine; 3] = sides.map(|side| mesh.view().line(plane, &side));
-        let turns = [0, 1].map(|i| cross(lines[i].normal, lines[i + 1].normal).signum());
-        let time = Instant::of_concurrence(lines.each_ref(), turns[0] * turns[1])
-            .ok_or(Interrupt::NoFit)?;
+        let time = vanishing(&lines).ok_or(Interrupt::NoFit)?;
         self.scene.place = plane.lift(lines[0].meet(&lines[1], time.rough), time.rough);
         self.scene.set_time(time).map(|()| time)
     }

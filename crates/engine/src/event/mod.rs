@@ -86,13 +86,14 @@ pub(crate) struct Surgeon {
     scene: Scene,
     unfolder: Unfolder,
     regrouper: Regrouper,
+    attempts: u8,
 }
 
 impl Surgeon {
     /// For events between two pauses.
     pub fn new(lattice: &Lattice, pauses: [Instant; 2]) -> Self {
         let (patch, unfolder, regrouper) = Default::default();
-        Self { patch, scene: Scene::new(lattice, pauses), unfolder, regrouper }
+        Self { patch, scene: Scene::new(lattice, pauses), unfolder, regrouper, attempts: 0 }
     }
 
     pub fn predictor(&mut self) -> &mut Predictor {
@@ -121,6 +122,12 @@ impl Surgeon {
         context: &Context<'_>,
         facet: u32,
     ) -> Result<(), Interrupt> {
+        // Only a facet of some hundred thousand edges can fill a store, and seldom looking is enough.
+        self.attempts = self.attempts.wrapping_add(1);
+        if self.attempts == 0 && mesh.is_crowded() {
+            let cause = "a facet has too many edges for so long a step; choose a finer accuracy";
+            return Err(Error::Invalid(cause.into()).into());
+        }
         if context.tuning.has_direct_paths && self.perform_directly(mesh, context, facet)? {
             return Ok(());
         }

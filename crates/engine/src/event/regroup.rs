@@ -16,6 +16,15 @@ pub(super) struct Outcome {
     pub splits: usize,
 }
 
+#[derive(Clone, Debug)]
+struct Loop {
+    /// The root sheet.
+    sheet: u32,
+    sides: Range<usize>,
+    /// A hole that the event has not touched.
+    is_old_hole: bool,
+}
+
 /// A ring that is ready to be written.
 #[derive(Clone, Debug)]
 struct Fresh {
@@ -32,8 +41,7 @@ pub(super) struct Regrouper {
     absorbed: Vec<(u32, u32, Image)>,
     is_read: Vec<bool>,
     sides: Vec<Side>,
-    /// Loops by root sheet.
-    loops: Vec<(u32, Range<usize>)>,
+    loops: Vec<Loop>,
     /// Ordered by sheet.
     rings: Vec<Fresh>,
     changes: Vec<Change>,
@@ -71,17 +79,17 @@ impl Regrouper {
         self.changes.clear();
         self.changes.resize(patch.sheets.len(), Change::Edges);
         self.trace(theatre, patch)?;
-        self.copy_untouched(theatre, patch)?;
-        self.loops.sort_by_key(|(sheet, _)| *sheet);
+        self.copy_untouched(theatre, patch);
+        self.loops.sort_by_key(|found| found.sheet);
         let mut first = 0;
         for sheet in 0..patch.sheets.len() as u32 {
-            let count = self.loops[first..].iter().take_while(|(owner, _)| *owner == sheet).count();
+            let count = self.loops[first..].iter().take_while(|found| found.sheet == sheet).count();
             match (count, patch.root(sheet).0) {
                 (0, root) if root == sheet => self.outcome.vanished += 1,
                 (0, root) => self.changes[root as usize] = Change::Region,
                 (1, _) => self.rings.push(Fresh {
                     sheet,
-                    sides: self.loops[first].1.clone(),
+                    sides: self.loops[first].sides.clone(),
                     is_piece: false,
                 }),
                 _ => self.nest(theatre, patch, first..first + count)?,
@@ -111,7 +119,7 @@ impl Regrouper {
         if !ring::close_loop(&mut self.sides, first) {
             return Err(Interrupt::NoFit);
         }
-        self.loops.push((root, first..self.sides.len()));
+        self.loops.push(Loop { sheet: root, sides: first..self.sides.len(), is_old_hole: false });
         Ok(())
     }
 
@@ -147,23 +155,27 @@ impl Regrouper {
     }
 
     /// Copies the loops that have no dart.
-    fn copy_untouched(
-        &mut self,
-        theatre: &Theatre<'_, '_, '_>,
-        patch: &Patch,
-    ) -> Result<(), Interrupt> {
+    fn copy_untouched(&mut self, theatre: &Theatre<'_, '_, '_>, patch: &Patch) {
         for sheet in 0..patch.sheets.len() as u32 {
             let (root, shift) = patch.root(sheet);
             let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
             for range in ring::loops(sides) {
                 if range.clone().all(|side| theatre.scene.first_dart(sheet, side) == NONE) {
                     let first = self.sides.len();
-                    sides[range].iter().for_each(|&side| self.push(side, shift));
-                    self.close_loop(root, first)?;
+                    let is_old_hole = range.start > 0;
+                    if self.absorbed.is_empty() {
+                        self.sides.extend_from_slice(&sides[range]);
+                    } else {
+                        sides[range].iter().for_each(|&side| self.push(side, shift));
+                    }
+                    self.loops.push(Loop {
+                        sheet: root,
+                        sides: first..self.sides.len(),
+                        is_old_hole,
+                    });
                 }
             }
         }
-        Ok(())
     }
 
     /// Sorts one sheet's loops into outer loops, each a facet, and their holes.
@@ -173,17 +185,17 @@ impl Regrouper {
         patch: &Patch,
         loops: Range<usize>,
     ) -> Result<(), Interrupt> {
-        let (view, sheet) = (theatre.mesh.view(), self.loops[loops.start].0);
+        let (view, sheet) = (theatre.mesh.view(), self.loops[loops.start].sheet);
         let plane = view.plane(patch.sheets[sheet as usize].facet);
         let normal = |side: &Side| {
             Line::between(plane.start, view.plane(side.neighbour).start, side.ridge).normal
         };
-        let is_outer = |(_, range): &(u32, Range<usize>)| {
-            ring::turning_number(self.sides[range.clone()].iter().map(normal)) == 1
+        let is_outer = |found: &Loop| {
+            !found.is_old_hole
+                && ring::turning_number(self.sides[found.sides.clone()].iter().map(normal)) == 1
         };
         let loops = &mut self.loops[loops];
         // Outer loops first, and the longest of them keeps the facet.
-        loops.sort_by_key(|(_, range)| std::cmp::Reverse(range.len()));
         let mut outers = 0;
         for index in 0..loops.len() {
             if is_outer(&loops[index]) {
@@ -191,6 +203,7 @@ impl Regrouper {
                 outers += 1;
             }
         }
+        loops[..outers].sort_by_key(|found| std::cmp::Reverse(found.sides.len()));
         let mut owners = Vec::new();
         if outers == 0 {
             return Err(Interrupt::NoFit);
@@ -198,7 +211,7 @@ impl Regrouper {
             let line = |side: &Side| view.line(plane, side).just_after(&theatre.scene.time);
             let lines: Vec<Vec<Just<'_>>> = loops
                 .iter()
-                .map(|(_, range)| self.sides[range.clone()].iter().map(line).collect())
+                .map(|found| self.sides[found.sides.clone()].iter().map(line).collect())
                 .collect();
             owners = ring::nest(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>())
                 .ok_or(Interrupt::NoFit)?;
@@ -209,7 +222,7 @@ impl Regrouper {
                 .filter(|&hole| owners.get(hole).is_none_or(|&owner| owner == outer));
             std::iter::once(outer)
                 .chain(holes)
-                .for_each(|index| self.sides.extend_from_within(loops[index].1.clone()));
+                .for_each(|index| self.sides.extend_from_within(loops[index].sides.clone()));
             self.rings.push(Fresh { sheet, sides: first..self.sides.len(), is_piece: outer > 0 });
         }
         if outers > 1 {

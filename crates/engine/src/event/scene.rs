@@ -104,8 +104,8 @@ impl Scene {
 
     pub fn begin(&mut self, mesh: &mut Mesh<'_>, facet: u32) -> Result<(), Interrupt> {
         self.foresee(mesh, facet);
-        self.set_time(self.predictor.time)?;
-        let side = match self.predictor.failures.first() {
+        self.set_time(self.predictor.earliest.time)?;
+        let side = match self.predictor.earliest.failures.first() {
             Some(&(Failure::Edge(side) | Failure::Contact { corner: side, .. })) => side as usize,
             None => return Err(Interrupt::NoFit),
         };
@@ -207,7 +207,7 @@ impl Theatre<'_, '_, '_> {
                 if !std::mem::take(&mut scene.is_primed) {
                     scene.foresee(self.mesh, facet);
                 }
-                scene.predictor.time.order(&scene.time)
+                scene.predictor.earliest.time.order(&scene.time)
             });
         let sheet = patch.sheets.len() as u32;
         match order {
@@ -217,7 +217,7 @@ impl Theatre<'_, '_, '_> {
                 return Err(Interrupt::Restart);
             }
             Ordering::Equal => {
-                scene.failures.extend(scene.predictor.failures.iter().map(|&f| (sheet, f)))
+                scene.failures.extend(scene.predictor.earliest.failures.iter().map(|&f| (sheet, f)))
             }
             Ordering::Greater => {}
         }

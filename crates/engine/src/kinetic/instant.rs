@@ -1,6 +1,6 @@
 //! Exact times, and the planes and lines that move through them.
 //!
-//! Rates stay below 2^48, so a determinant of rates is below 2^95 and one of offsets below 2^107.
+//! Rates stay below 2^44, so a determinant of rates is below 2^90 and one of offsets below 2^107.
 //! Comparing two times multiplies one of each, which fits `I256`.
 
 use std::cmp::Ordering;
@@ -9,7 +9,7 @@ use facetflow_surface::exact::{Image, Line, Periods, Plane, Ruled, cross, determ
 use i256::I256;
 
 /// A step's length in ticks. Rates change only at whole ticks.
-pub(crate) const TICKS: i64 = 1024;
+pub(crate) const TICKS: i64 = 1 << 14;
 
 /// Float times that differ by more than this factor are in their exact order.
 const CLEARLY: f64 = 1.0 + 16.0 * f64::EPSILON;

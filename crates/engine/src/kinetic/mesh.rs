@@ -140,7 +140,8 @@ impl<'a> View<'a> {
     pub fn facets(&self) -> Vec<u32> {
         let mut facets: Vec<u32> = (0..self.parts().offset.len() as u32).collect();
         for (index, tile) in self.tiles.iter().enumerate() {
-            let id = |rank: usize| (self.shared.planes.len() + rank * self.tiles.len() + index) as u32;
+            let id =
+                |rank: usize| (self.shared.planes.len() + rank * self.tiles.len() + index) as u32;
             facets.extend(tile.pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
         }
         facets.retain(|&facet| self.record(facet).sides > 0);
@@ -242,6 +243,11 @@ impl Mesh<'_> {
     pub fn record_mut(&mut self, facet: u32) -> &mut Record {
         let (tile, slot) = self.view().home(facet);
         &mut self.tiles[tile].records[slot]
+    }
+
+    /// Whether some tile's store of rings is half way to overflowing its index.
+    pub fn is_crowded(&self) -> bool {
+        self.tiles.iter().any(|tile| tile.sides.len() > (REWRITTEN / 2) as usize)
     }
 
     /// Gives a facet a new ring. The old one stays where it is, for undoing.

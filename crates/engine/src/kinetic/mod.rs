@@ -11,6 +11,6 @@ mod sweep;
 pub(crate) use instant::{Frozen, Instant, Just, MovingLine, MovingPlane, TICKS};
 pub(crate) use journal::{Change, Happening};
 pub(crate) use mesh::{Corners, Mesh, View};
-pub(crate) use predict::{Failure, Forecast, Predictor};
+pub(crate) use predict::{Failure, Forecast, Predictor, vanishing};
 pub(crate) use stage::{Harvest, Stage};
 pub(crate) use sweep::Halt;

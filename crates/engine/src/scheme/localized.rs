@@ -8,20 +8,23 @@ use rayon::prelude::*;
 use super::ties::Nudges;
 use super::{Step, Workspace};
 use crate::Error;
-use crate::dynamics::{Clock, Control, Pace, Reading};
+use crate::dynamics::{Clock, FINEST, Pace, Reading};
 use crate::kinetic::{Change, Halt, TICKS};
 
 /// Ticks between pauses under a law that is not stiff. Only facets that have just joined or split
-/// are refreshed at them.
+/// are refreshed at them. What those owe after the last pause is not yet made up at the end of the
+/// step, so the step before a goal pauses more often.
 const SMOOTH_PAUSE: i64 = TICKS / 8;
 
 impl Step<'_> {
     pub(super) fn localized(&self, workspace: &mut Workspace) -> Result<(), Error> {
         self.breaking_ties(workspace, |workspace, nudges| {
             self.start(workspace, nudges);
-            let smooth: i64 =
-                std::env::var("PAUSES").map_or(SMOOTH_PAUSE, |v| TICKS / v.parse::<i64>().unwrap());
-            self.sweep(workspace, nudges, if self.is_stiff { Control::PAUSE } else { smooth })
+            self.sweep(
+                workspace,
+                nudges,
+                if self.is_stiff || self.is_last { FINEST } else { SMOOTH_PAUSE },
+            )
         })
     }
 
@@ -42,7 +45,9 @@ impl Step<'_> {
         let (ended, ahead) =
             (if tick == 0 { TICKS } else { tick } as f64, clock.span(interval as f64));
         let (pace, velocity) = match last {
-            Some(last) => last.next(velocity, ended, tick_length, ahead, self.is_stiff),
+            Some(last) => {
+                last.next(velocity, ended, tick_length, ahead, self.is_stiff, self.speeds.scale())
+            }
             None => (Pace::first(velocity), velocity),
         };
         (Pace { at: tick as u16, due: (tick + interval) as u16, ..pace }, clock.rate(velocity))

@@ -62,6 +62,8 @@ pub(crate) struct Step<'a> {
     pub speeds: Speeds,
     pub control: Control,
     pub last_dt: f64,
+    /// Whether it was planned to land on the goal's time.
+    pub is_last: bool,
     pub paces: &'a [Pace],
     pub tuning: &'a Tuning,
     pub logs_events: bool,

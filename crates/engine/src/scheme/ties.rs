@@ -30,7 +30,7 @@ impl Nudges {
         {
             return 0;
         }
-        scramble(u64::from(self.attempt), u64::from(facet)) as i64 >> (60 - self.attempt)
+        scramble(u64::from(self.attempt), u64::from(facet)) as i64 >> (63 - self.attempt)
     }
 
     pub fn pauses(&self) -> impl Iterator<Item = i64> {

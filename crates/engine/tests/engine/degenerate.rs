@@ -10,9 +10,16 @@ use facetflow_surface::{Polygon, Surface};
 
 use crate::scenery::{BOX, Plane, Scenery};
 use crate::support::*;
+use crate::terrace::terrace;
 
 /// Runs scenery from the given start, and holds it to its formula at many times.
-fn follows_formula(scenery: &Scenery, start: Surface, formula: &str, end: f64, tolerance: f64) -> u64 {
+fn follows_formula(
+    scenery: &Scenery,
+    start: Surface,
+    formula: &str,
+    end: f64,
+    tolerance: f64,
+) -> u64 {
     let mut simulation = scenery.simulation(start, "highest", 0.25);
     for frame in 1..=16 {
         let time = end * f64::from(frame) / 16.0;
@@ -27,7 +34,8 @@ fn follows_formula(scenery: &Scenery, start: Surface, formula: &str, end: f64, t
 #[test]
 fn convex_hills_and_pits_stay_the_envelope_of_their_planes() {
     for seed in 0..6 {
-        let draw = |index: u64, kind: u64| (scramble(seed, 4 * index + kind) % 1000) as f64 / 1000.0;
+        let draw =
+            |index: u64, kind: u64| (scramble(seed, 4 * index + kind) % 1000) as f64 / 1000.0;
         let is_pit = seed % 2 == 1;
         // Each plane starts tangent to one paraboloid, so all show. The shallow ones, in the middle,
         // leave faster, so none that has vanished is due to come back.
@@ -35,7 +43,10 @@ fn convex_hills_and_pits_stay_the_envelope_of_their_planes() {
             .map(|index| {
                 let (k, slope) = (u64::from(index), if index < 8 { 0.3 } else { 1.0 });
                 let (sine, cosine) = (TAU * (k as f64 + 0.5 * draw(k, 0)) / 8.0).sin_cos();
-                let (level, velocity) = (slope * slope, if index < 8 { 0.5 + draw(k, 1) } else { 0.05 * draw(k, 1) });
+                let (level, velocity) = (
+                    slope * slope + 0.002 * draw(k, 2),
+                    if index < 8 { 0.5 + draw(k, 1) } else { 0.05 * draw(k, 1) },
+                );
                 let sign = if is_pit { -1.0 } else { 1.0 };
                 let gradient = [cosine, sine].map(|x| (x * slope * 256.0).round() / 256.0);
                 (char::from(b'a' + index), gradient, sign * (level + velocity), sign * velocity)
@@ -49,7 +60,9 @@ fn convex_hills_and_pits_stay_the_envelope_of_their_planes() {
 
 fn t_mesa(degrees: f64) -> Scenery {
     let (sine, cosine) = degrees.to_radians().sin_cos();
-    let wall = |name, [p, q]: [f64; 2], reach: f64| (name, [p * cosine - q * sine, p * sine + q * cosine], reach - 0.5, -0.5);
+    let wall = |name, [p, q]: [f64; 2], reach: f64| {
+        (name, [p * cosine - q * sine, p * sine + q * cosine], reach - 0.5, -0.5)
+    };
     Scenery::new(&[
         ('t', [0.0, 0.0], 0.0, 0.0),
         wall('n', [0.0, -1.0], 0.5),
@@ -101,7 +114,9 @@ fn a_pit_a_hundred_times_faster_eats_through_its_mesa() {
     ]);
     // Only a pit whose walls are not quite concurrent is a surface of triple junctions.
     let formula = "tnsewa|tnsewb|tnsewc|tnsewd";
-    let start = Surface::from_polygons([BOX; 2], 0.0, &scenery.rough_surface(formula).to_polygons()).unwrap();
+    let start =
+        Surface::from_polygons([BOX; 2], 0.0, &scenery.rough_surface(formula).to_polygons())
+            .unwrap();
     assert!(follows_formula(&scenery, start, formula, 2.5, 1e-5) >= 4);
 }
 
@@ -109,12 +124,16 @@ fn a_pit_a_hundred_times_faster_eats_through_its_mesa() {
 fn pyramids(cells: impl Iterator<Item = Vec<[f64; 2]>>, slope: f64) -> Vec<Polygon> {
     let mut polygons = Vec::new();
     for cell in cells {
-        let [x, y] = [0, 1].map(|axis| cell.iter().map(|corner| corner[axis]).sum::<f64>() / cell.len() as f64);
+        let [x, y] = [0, 1]
+            .map(|axis| cell.iter().map(|corner| corner[axis]).sum::<f64>() / cell.len() as f64);
         for (a, b) in cell.iter().zip(cell.iter().cycle().skip(1)) {
             let length = (b[0] - a[0]).hypot(b[1] - a[1]);
             let gradient = [slope * (a[1] - b[1]) / length, slope * (b[0] - a[0]) / length];
             let apex = [x, y, gradient[0] * (x - a[0]) + gradient[1] * (y - a[1])];
-            polygons.push(Polygon { gradient, loops: vec![vec![[a[0], a[1], 0.0], [b[0], b[1], 0.0], apex]] });
+            polygons.push(Polygon {
+                gradient,
+                loops: vec![vec![[a[0], a[1], 0.0], [b[0], b[1], 0.0], apex]],
+            });
         }
     }
     polygons
@@ -147,19 +166,31 @@ fn a_perfect_lattice_rises_as_one_even_with_one_speed_off_by_a_trillionth() {
 
 #[test]
 fn lattices_run_under_equal_and_unequal_speeds() {
-    let triangles = (0..6u8).flat_map(|i| (0..6u8).flat_map(move |j| [(i, j, false), (i, j, true)])).map(|(i, j, is_upper)| {
-        let at = |di: u8, dj: u8| [f64::from(i + di) + 0.5 * f64::from(j + dj), 0.75f64.sqrt() * f64::from(j + dj)];
-        if is_upper { vec![at(1, 0), at(1, 1), at(0, 1)] } else { vec![at(0, 0), at(1, 0), at(0, 1)] }
-    });
-    let triangular = Surface::from_polygons([6.0, 27f64.sqrt()], 0.0, &pyramids(triangles, 1.0)).unwrap();
+    let triangles = (0..6u8)
+        .flat_map(|i| (0..6u8).flat_map(move |j| [(i, j, false), (i, j, true)]))
+        .map(|(i, j, is_upper)| {
+            let at = |di: u8, dj: u8| {
+                [f64::from(i + di) + 0.5 * f64::from(j + dj), 0.75f64.sqrt() * f64::from(j + dj)]
+            };
+            if is_upper {
+                vec![at(1, 0), at(1, 1), at(0, 1)]
+            } else {
+                vec![at(0, 0), at(1, 0), at(0, 1)]
+            }
+        });
+    let triangular =
+        Surface::from_polygons([6.0, 27f64.sqrt()], 0.0, &pyramids(triangles, 1.0)).unwrap();
     for start in [square_lattice(5), triangular] {
         let mut uniform = with_law(&start, law(Needs::NOTHING, |_, _| 1.0), Settings::default());
         uniform.run(until(3.0)).unwrap();
         let risen = Vec::from_iter(heights(&start).iter().map(|z| z + 3.0 * 2f64.sqrt()));
         assert!(distance(&heights(uniform.surface()), &risen) < 1e-7);
         assert!(matches!(uniform.run(down_to(10)), Err(Error::Stalled { .. })));
+        assert!(uniform.surface().time() < 100.0);
 
-        let anisotropic = law(Needs::NOTHING, |facets, i| facets.normal[i][0].powi(2) + 0.1 * facets.normal[i][1]);
+        let anisotropic = law(Needs::NOTHING, |facets, i| {
+            facets.normal[i][0].powi(2) + 0.1 * facets.normal[i][1]
+        });
         let mut simulation = with_law(&start, anisotropic, Settings::default());
         simulation.run(until(0.1)).unwrap();
         simulation.surface().check().unwrap();
@@ -169,14 +200,26 @@ fn lattices_run_under_equal_and_unequal_speeds() {
 
 #[test]
 fn a_facet_that_would_wrap_the_box_ends_the_run_on_a_valid_surface() {
-    for (symmetry, seed) in SYMMETRIES.into_iter().chain([Symmetry::Terraced]).flat_map(|s| (0..8).map(move |seed| (s, seed))) {
+    let mut wrapped = 0;
+    for (symmetry, seed) in SYMMETRIES
+        .into_iter()
+        .chain([Symmetry::Terraced])
+        .flat_map(|s| (0..8).map(move |seed| (s, seed)))
+    {
         let mut simulation = solidifying(&random_surface(symmetry, 150, seed), Settings::default());
         let end = simulation.run(down_to(0)).unwrap_err();
-        let Error::Wrapped { time, .. } = end else { panic!("{symmetry:?} {seed}: {end}") };
+        // One hill with its own periodic images can last for ever.
+        let time = match end {
+            Error::Wrapped { time, .. } => time,
+            Error::Stalled { facets: ..8, .. } => continue,
+            _ => panic!("{symmetry:?} {seed}: {end}"),
+        };
+        wrapped += 1;
         assert!(end.is_clean_end() && end.to_string().contains("wrap the periodic box"));
         assert!(simulation.surface().time() <= time && simulation.surface().facet_count() < 100);
         simulation.surface().check().unwrap();
     }
+    assert!(wrapped > 24, "{wrapped}");
 }
 
 #[test]
@@ -184,9 +227,58 @@ fn a_pattern_that_drifts_for_many_boxes_keeps_its_shape() {
     let start = random_surface(Symmetry::Sixfold, 60, 5);
     let (width, mut settings) = (start.domain()[0], Settings::default());
     settings.dt = Some(0.05);
-    let sliding = law(Needs::NOTHING, move |facets, i| width * facets.normal[i][0] + 1e3 * facets.normal[i][2]);
+    let sliding = law(Needs::NOTHING, move |facets, i| {
+        width * facets.normal[i][0] + 1e3 * facets.normal[i][2]
+    });
     let mut simulation = with_law(&start, sliding, settings);
     simulation.run(until(100.0)).unwrap();
     simulation.surface().check().unwrap();
-    assert!(distance(&heights(&simulation.surface().clone().raised(-1e5)), &heights(&start)) < 1e-5);
+    assert!(
+        distance(&heights(&simulation.surface().clone().raised(-1e5)), &heights(&start)) < 1e-5
+    );
+}
+
+#[test]
+fn terraces_that_all_settle_on_one_level_leave_a_valid_surface() {
+    for seed in 0..4 {
+        let settling = law(Needs::MEAN_HEIGHT, |facets, i| -facets.mean_height[i]);
+        let mut simulation = with_law(
+            &random_surface(Symmetry::Terraced, 1000, seed),
+            settling,
+            Settings::default(),
+        );
+        let end = simulation.run(until(40.0));
+        assert!(matches!(end, Ok(()) | Err(Error::Wrapped { .. })), "{seed}: {end:?}");
+        simulation.surface().check().unwrap();
+    }
+}
+
+#[test]
+fn a_terrace_of_thousands_of_edges_drowns_its_islands_or_lets_them_meet() {
+    let (start, apexes) = terrace(30);
+    assert_eq!(start.facets().map(|facet| facet.sides()).max(), Some(4 + 3 * 900));
+    for level in [0.1, -0.35] {
+        let rising = law(
+            Needs::NOTHING,
+            move |facets, i| if facets.normal[i][2] == 1.0 { level } else { 0.0 },
+        );
+        let mut simulation = with_law(&start, rising, Settings::default());
+        simulation.run(until(1.0)).unwrap();
+        simulation.surface().check().unwrap();
+        assert!(events(&mut simulation) > 400);
+        let map = facetflow_format::sample_window(
+            simulation.surface(),
+            [19.0, 19.0, 49.0, 49.0],
+            120,
+            120,
+        );
+        for (pixel, height) in map.heights.iter().enumerate() {
+            let [x, y] = map.position(pixel % 120, pixel / 120).map(|along| along + 19.0);
+            let hill = |&[a, b, z]: &[f64; 3]| z + (0.5 * (y - b) - (x - a).abs()).min(b - y);
+            assert!(
+                (height - apexes.iter().map(hill).fold(level, f64::max)).abs() < 1e-5,
+                "{level}: ({x}, {y})"
+            );
+        }
+    }
 }

@@ -21,7 +21,9 @@ impl Fixture {
     /// The planes that its formula uses, each gradient mapped by `turn`.
     pub fn scenery(&self, turn: fn([f64; 2]) -> [f64; 2]) -> Scenery {
         let used = self.planes.iter().filter(|plane| self.formulas[0].contains(plane.0));
-        Scenery::new(&Vec::from_iter(used.map(|&(name, gradient, level, velocity)| (name, turn(gradient), level, velocity))))
+        Scenery::new(&Vec::from_iter(
+            used.map(|&(name, gradient, level, velocity)| (name, turn(gradient), level, velocity)),
+        ))
     }
 }
 
@@ -31,11 +33,36 @@ const NORTH: [f64; 2] = [0.0, 1.0];
 const WEST: [f64; 2] = [-1.0, 0.0];
 const SOUTH: [f64; 2] = [0.0, -1.0];
 
-const ROOF: &[Plane] = &[('a', EAST, 0.0, 0.75), ('b', NORTH, 0.0, 0.0), ('c', WEST, 0.0, 0.75), ('d', SOUTH, 0.0, 0.0)];
-const SADDLE: &[Plane] = &[('a', [1.0, -1.0], 0.0, 0.75), ('b', [-1.0, -1.0], 0.0, 0.0), ('c', [-1.0, 1.0], 0.0, 0.75), ('d', [1.0, 1.0], 0.0, 0.0)];
-const GAP: &[Plane] = &[('m', FLAT, 0.0, 0.0), ('a', NORTH, 0.0, 0.0), ('b', [0.0, 2.0], 0.0, -0.5), ('n', EAST, 0.0, 0.0)];
-const CLOSING_GAP: &[Plane] = &[('m', FLAT, 0.0, 0.0), ('a', NORTH, 0.0, 0.0), ('b', [0.0, 2.0], 0.0, 0.5), ('n', EAST, 0.0, 0.0)];
-const SADDLE_GAP: &[Plane] = &[('m', FLAT, 0.0, 0.0), ('a', NORTH, 0.0, -0.5), ('b', SOUTH, 0.0, 0.0), ('n', WEST, 0.0, 0.0)];
+const ROOF: &[Plane] = &[
+    ('a', EAST, 0.0, 0.75),
+    ('b', NORTH, 0.0, 0.0),
+    ('c', WEST, 0.0, 0.75),
+    ('d', SOUTH, 0.0, 0.0),
+];
+const SADDLE: &[Plane] = &[
+    ('a', [1.0, -1.0], 0.0, 0.75),
+    ('b', [-1.0, -1.0], 0.0, 0.0),
+    ('c', [-1.0, 1.0], 0.0, 0.75),
+    ('d', [1.0, 1.0], 0.0, 0.0),
+];
+const GAP: &[Plane] = &[
+    ('m', FLAT, 0.0, 0.0),
+    ('a', NORTH, 0.0, 0.0),
+    ('b', [0.0, 2.0], 0.0, -0.5),
+    ('n', EAST, 0.0, 0.0),
+];
+const CLOSING_GAP: &[Plane] = &[
+    ('m', FLAT, 0.0, 0.0),
+    ('a', NORTH, 0.0, 0.0),
+    ('b', [0.0, 2.0], 0.0, 0.5),
+    ('n', EAST, 0.0, 0.0),
+];
+const SADDLE_GAP: &[Plane] = &[
+    ('m', FLAT, 0.0, 0.0),
+    ('a', NORTH, 0.0, -0.5),
+    ('b', SOUTH, 0.0, 0.0),
+    ('n', WEST, 0.0, 0.0),
+];
 /// A step `c` from the terrace `a` up to the smaller, sinking terrace `e`, between walls `b` and `d`.
 const STEP: &[Plane] = &[
     ('a', FLAT, 0.0, 0.0),
@@ -48,8 +75,19 @@ const STEP: &[Plane] = &[
     ('j', [0.0, -3.0], 4.0, 0.0),
 ];
 /// Wedges and walls on a sinking floor `f`.
-const WEDGE: &[Plane] = &[('f', FLAT, 0.0, -0.375), ('b', [1.0, 1.0], 0.0, 0.0), ('c', [-1.0, 1.0], 0.0, 0.0), ('d', SOUTH, 0.0, 0.0), ('e', [0.0, -2.0], 3.5, 0.0)];
-const IRREGULAR_WEDGE: &[Plane] = &[('f', FLAT, 0.0, 0.0), ('b', [1.0, 1.0], 0.0, 0.5), ('c', [-1.0, 1.0], 0.0, 0.5), ('d', NORTH, 0.0, 0.0)];
+const WEDGE: &[Plane] = &[
+    ('f', FLAT, 0.0, -0.375),
+    ('b', [1.0, 1.0], 0.0, 0.0),
+    ('c', [-1.0, 1.0], 0.0, 0.0),
+    ('d', SOUTH, 0.0, 0.0),
+    ('e', [0.0, -2.0], 3.5, 0.0),
+];
+const IRREGULAR_WEDGE: &[Plane] = &[
+    ('f', FLAT, 0.0, 0.0),
+    ('b', [1.0, 1.0], 0.0, 0.5),
+    ('c', [-1.0, 1.0], 0.0, 0.5),
+    ('d', NORTH, 0.0, 0.0),
+];
 const PINCH: &[Plane] = &[
     ('f', FLAT, 0.0, -0.375),
     ('a', NORTH, 0.0, 0.0),
@@ -60,9 +98,20 @@ const PINCH: &[Plane] = &[
     ('g', [-3.0, 0.0], 1.5, 0.0),
     ('h', [-4.0, 0.0], 8.5, 0.0),
 ];
-const TRIPOD: &[Plane] = &[('f', FLAT, 0.0, -0.5), ('g', FLAT, 0.0, 0.75), ('a', [1.0, 0.5], 0.0, 0.0), ('b', [-1.0, 0.5], 0.0, 0.0), ('c', SOUTH, 0.0, 0.0)];
+const TRIPOD: &[Plane] = &[
+    ('f', FLAT, 0.0, -0.5),
+    ('g', FLAT, 0.0, 0.75),
+    ('a', [1.0, 0.5], 0.0, 0.0),
+    ('b', [-1.0, 0.5], 0.0, 0.0),
+    ('c', SOUTH, 0.0, 0.0),
+];
 /// Two hills whose fronts lie in the one plane `b`.
-const NOTCH: &[Plane] = &[('f', FLAT, 0.0, 0.0), ('b', NORTH, 0.0, 0.0), ('c', [1.0, -1.0], 0.0, 0.75), ('e', [-1.0, -1.0], 0.0, 0.75)];
+const NOTCH: &[Plane] = &[
+    ('f', FLAT, 0.0, 0.0),
+    ('b', NORTH, 0.0, 0.0),
+    ('c', [1.0, -1.0], 0.0, 0.75),
+    ('e', [-1.0, -1.0], 0.0, 0.75),
+];
 const HEXAGON: &[Plane] = &[
     ('a', EAST, 0.0, 0.0),
     ('b', [0.5, 1.0], 0.0, 0.5),
@@ -101,7 +150,7 @@ pub const FIXTURES: &[Fixture] = fixtures! {
     "wedge-split": IRREGULAR_WEDGE, "fd|bc" -> "fd|bcd", "lowest", WedgeSplit of 2, "bd bf cd cf df", "bcdff";
     "wedge-extension": IRREGULAR_WEDGE, "fd|bc" -> "fd|bc", "highest", WedgeExtension of 2, "bc bd bf cd cf df", "bcddff";
     "symmetric-pinch": PINCH, "f|abc|deg" -> "f|abc|deg", "energy", SymmetricPinch of 1, "ab ac ad ae af ag bc bf cf de dg ef eg fg", "abcdeffg";
-    "asymmetric-pinch": PINCH, "f|abc|deh" -> "f|abc|deh", "energy", AsymmetricPinch of 1, "ab ac ad ae af bc bf cd cf de df dh ef eh fh", "abcdeffh";
+    "asymmetric-pinch": PINCH, "f|abc|deh" -> "f|abc|deh", "energy", AsymmetricPinch of 1, "ab ac ad ae af bc bf cd cf de df dh ef fh", "abcdeffh";
     "joining-pinch": STEP, "a|ce|cd|cb" -> "a|cd|cb", "energy", JoiningPinch of 1, "ab ac ad bc cd", "abccd";
     "junction-collision": NOTCH, "f|bc|be" -> "f|bc|be", "highest", JunctionCollision of 1, "bc be bf ce cf ef", "bceff";
     "facet-vanish": TRIPOD, "f|a|b|c" -> "a|b|c", "energy", FacetVanish of 1, "ab ac bc", "abc";

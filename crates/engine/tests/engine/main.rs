@@ -7,3 +7,4 @@ mod identities;
 mod runs;
 mod scenery;
 mod support;
+mod terrace;

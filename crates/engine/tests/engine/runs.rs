@@ -18,19 +18,25 @@ fn the_three_schemes_converge_to_one_surface_at_their_orders() {
             end.check().unwrap();
             heights(&end)
         };
-        let reference = end(Scheme::EventToEvent, 2e-4);
+        let reference = end(Scheme::EventToEvent, 1e-4);
         let order = |scheme: Scheme, coarse: f64| {
-            let [rough, fine] = [coarse, coarse / 8.0].map(|dt| distance(&end(scheme, dt), &reference));
+            let [rough, fine] =
+                [coarse, coarse / 8.0].map(|dt| distance(&end(scheme, dt), &reference));
             (rough / fine).log(8.0)
         };
-        let orders = [order(Scheme::Localized, 0.05), order(Scheme::EventToEvent, 0.004), order(Scheme::LateCorrection, 0.004)];
+        let orders = [
+            order(Scheme::Localized, 0.008),
+            order(Scheme::EventToEvent, 0.004),
+            order(Scheme::LateCorrection, 0.004),
+        ];
         assert!(orders[0] > 1.7 && orders[1] > 1.5 && orders[2] > 0.8, "{symmetry:?}: {orders:?}");
     }
 }
 
 #[test]
 fn goals_are_met_exactly_in_time_and_closely_in_facets() {
-    let mut simulation = solidifying(&random_surface(Symmetry::Fourfold, 5000, 1), Settings::default());
+    let mut simulation =
+        solidifying(&random_surface(Symmetry::Fourfold, 5000, 1), Settings::default());
     for time in [0.1, 0.1 + 1e-13, 0.7] {
         simulation.run(until(time)).unwrap();
         assert_eq!(simulation.surface().time(), time);
@@ -46,7 +52,8 @@ fn any_number_of_threads_gives_the_same_bits() {
     let run = |threads: usize| {
         let mut settings = Settings::default();
         settings.log_events = true;
-        let (law, policy) = (load_law("mean-height", &[]).unwrap(), load_policy("random", &[]).unwrap());
+        let (law, policy) =
+            (load_law("mean-height", &[]).unwrap(), load_policy("random", &[]).unwrap());
         let mut simulation = Simulation::new(start.clone(), law, policy, settings).unwrap();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| simulation.run(down_to(12_000))).unwrap();
@@ -60,23 +67,34 @@ fn any_number_of_threads_gives_the_same_bits() {
 #[test]
 fn a_run_resumed_after_every_step_is_the_unbroken_run() {
     let start = random_surface(Symmetry::Sixfold, 300, 2);
-    for (law, scheme) in [("mean-height", Scheme::Localized), ("annealing", Scheme::Localized), ("mean-height", Scheme::EventToEvent), ("mean-height", Scheme::LateCorrection)] {
+    for (law, scheme) in [
+        ("mean-height", Scheme::Localized),
+        ("annealing", Scheme::Localized),
+        ("mean-height", Scheme::EventToEvent),
+        ("mean-height", Scheme::LateCorrection),
+    ] {
         let mut settings = Settings::default();
         (settings.scheme, settings.seed) = (scheme, 7);
         let plugins = || (load_law(law, &[]).unwrap(), load_policy("random", &[]).unwrap());
-        let [mut unbroken, mut resumed] = [(); 2].map(|()| Simulation::new(start.clone(), plugins().0, plugins().1, settings).unwrap());
+        let [mut unbroken, mut resumed] = [(); 2]
+            .map(|()| Simulation::new(start.clone(), plugins().0, plugins().1, settings).unwrap());
         unbroken.run(down_to(200)).unwrap();
         while !resumed.reached(down_to(200)) {
             resumed.step(down_to(200)).unwrap();
             let (checkpoint, (law, policy)) = (resumed.checkpoint().unwrap(), plugins());
-            resumed = Simulation::resume(resumed.surface().clone(), &checkpoint, law, policy, settings).unwrap();
+            resumed =
+                Simulation::resume(resumed.surface().clone(), &checkpoint, law, policy, settings)
+                    .unwrap();
         }
         assert!(unbroken.surface() == resumed.surface(), "{law} {scheme}");
         assert_eq!(unbroken.take_counts(), resumed.take_counts());
 
         let checkpoint = unbroken.checkpoint().unwrap();
-        for (surface, bytes) in [(&start, &checkpoint[..]), (unbroken.surface(), &checkpoint[..checkpoint.len() - 1])] {
-            let refused = Simulation::resume(surface.clone(), bytes, plugins().0, plugins().1, settings);
+        for (surface, bytes) in
+            [(&start, &checkpoint[..]), (unbroken.surface(), &checkpoint[..checkpoint.len() - 1])]
+        {
+            let refused =
+                Simulation::resume(surface.clone(), bytes, plugins().0, plugins().1, settings);
             assert!(matches!(refused, Err(Error::Invalid(_))));
         }
     }
@@ -92,9 +110,21 @@ fn a_bad_velocity_or_choice_is_an_error_that_leaves_the_last_surface() {
         }
     }
     let start = random_surface(Symmetry::Sixfold, 300, 3);
-    let souring = law(Needs::MEAN_HEIGHT, |facets, i| if facets.time > 0.3 { f64::NAN } else { facets.mean_height[i] });
-    let choosing = Simulation::new(start.clone(), load_law("mean-height", &[]).unwrap(), Box::new(OutOfRange), Settings::default());
-    for (mut simulation, cause) in [(with_law(&start, souring, Settings::default()), "NaN"), (choosing.unwrap(), "out of range")] {
+    let souring =
+        law(
+            Needs::MEAN_HEIGHT,
+            |facets, i| if facets.time > 0.3 { f64::NAN } else { facets.mean_height[i] },
+        );
+    let choosing = Simulation::new(
+        start.clone(),
+        load_law("mean-height", &[]).unwrap(),
+        Box::new(OutOfRange),
+        Settings::default(),
+    );
+    for (mut simulation, cause) in [
+        (with_law(&start, souring, Settings::default()), "NaN"),
+        (choosing.unwrap(), "out of range"),
+    ] {
         let error = simulation.run(until(2.0)).unwrap_err();
         assert!(error.is_input_error() && error.to_string().contains(cause), "{error}");
         simulation.surface().check().unwrap();

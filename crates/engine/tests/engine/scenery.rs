@@ -47,7 +47,8 @@ impl Scenery {
 
     fn solids(&self, formula: &str) -> Vec<Vec<Plane>> {
         let named = |name| *self.planes.iter().find(|plane| plane.0 == name).unwrap();
-        let terms = formula.split('|').map(|term| term.chars().map(named).chain(steep(PLINTH)).collect());
+        let terms =
+            formula.split('|').map(|term| term.chars().map(named).chain(steep(PLINTH)).collect());
         terms.chain(HILLS.map(|apex| steep(apex).to_vec())).collect()
     }
 
@@ -55,9 +56,14 @@ impl Scenery {
     pub fn height(&self, formula: &str, time: f64) -> impl Fn([f64; 2]) -> f64 {
         let solids = self.solids(formula);
         move |[x, y]| {
-            let images = [-BOX, 0.0, BOX].into_iter().flat_map(|i| [-BOX, 0.0, BOX].map(|j| [x + i, y + j]));
-            let top = |solid: &Vec<Plane>, at| solid.iter().map(|plane| height(plane, at, time)).fold(f64::MAX, f64::min);
-            images.flat_map(|at| solids.iter().map(move |solid| top(solid, at))).fold(f64::MIN, f64::max)
+            let images =
+                [-BOX, 0.0, BOX].into_iter().flat_map(|i| [-BOX, 0.0, BOX].map(|j| [x + i, y + j]));
+            let top = |solid: &Vec<Plane>, at| {
+                solid.iter().map(|plane| height(plane, at, time)).fold(f64::MAX, f64::min)
+            };
+            images
+                .flat_map(|at| solids.iter().map(move |solid| top(solid, at)))
+                .fold(f64::MIN, f64::max)
         }
     }
 
@@ -68,8 +74,15 @@ impl Scenery {
             known.extend((!known.contains(&value)).then_some(value));
             known.iter().position(|&other| other == value).unwrap()
         }
-        let mut face = |plane: &Plane| Face::new(index(&mut gradients, plane.1), point(plane)).shared(index(&mut labels, *plane));
-        let solids: Vec<Solid> = self.solids(formula).iter().map(|planes| Solid::new(Relief::Hill, planes.iter().map(&mut face))).collect();
+        let mut face = |plane: &Plane| {
+            Face::new(index(&mut gradients, plane.1), point(plane))
+                .shared(index(&mut labels, *plane))
+        };
+        let solids: Vec<Solid> = self
+            .solids(formula)
+            .iter()
+            .map(|planes| Solid::new(Relief::Hill, planes.iter().map(&mut face)))
+            .collect();
         sculpt(&gradients, [BOX; 2], &solids).unwrap()
     }
 
@@ -78,7 +91,9 @@ impl Scenery {
         let mut parts = self.rough_surface(formula).into_parts();
         let gradients = parts.lattice.gradients.clone();
         for (&orientation, offset) in parts.orientation.iter().zip(&mut parts.offset) {
-            for plane in self.planes.iter().filter(|plane| plane.1 == gradients[usize::from(orientation)]) {
+            for plane in
+                self.planes.iter().filter(|plane| plane.1 == gradients[usize::from(orientation)])
+            {
                 let exact = parts.lattice.plane_through(usize::from(orientation), point(plane));
                 for image in [-1, 0, 1].into_iter().flat_map(|i| [[i, -1], [i, 0], [i, 1]]) {
                     let exact = parts.lattice.shifted(exact, image).c;
@@ -93,14 +108,19 @@ impl Scenery {
 
     /// The named plane through a point. Of two that coincide there, it is the first.
     fn plane_at(&self, gradient: [f64; 2], [x, y, z]: [f64; 3], time: f64) -> Option<&Plane> {
-        let miss = |plane: &Plane| (height(plane, [x.rem_euclid(BOX), y.rem_euclid(BOX)], time) - z).abs();
-        let parallel = self.planes.iter().filter(|plane| (plane.1[0] - gradient[0]).hypot(plane.1[1] - gradient[1]) < 1e-3);
+        let miss =
+            |plane: &Plane| (height(plane, [x.rem_euclid(BOX), y.rem_euclid(BOX)], time) - z).abs();
+        let parallel = self
+            .planes
+            .iter()
+            .filter(|plane| (plane.1[0] - gradient[0]).hypot(plane.1[1] - gradient[1]) < 1e-3);
         parallel.reduce(|first, other| if miss(other) < miss(first) - 1e-6 { other } else { first })
     }
 
     pub fn name(&self, surface: &Surface, facet: usize) -> Option<char> {
         let facet = surface.facet(facet);
-        self.plane_at(facet.gradient(), facet.outline().centroid(), surface.time()).map(|plane| plane.0)
+        self.plane_at(facet.gradient(), facet.outline().centroid(), surface.time())
+            .map(|plane| plane.0)
     }
 
     /// Which named planes share an edge, as in `"ab ac"`.
@@ -108,7 +128,9 @@ impl Scenery {
         let mut pairs = BTreeSet::new();
         for facet in surface.facets() {
             for corner in facet.outline().corners() {
-                if let (Some(a), Some(b)) = (self.name(surface, facet.index()), self.name(surface, corner.neighbour)) {
+                if let (Some(a), Some(b)) =
+                    (self.name(surface, facet.index()), self.name(surface, corner.neighbour))
+                {
                     pairs.insert(format!("{}{}", a.min(b), a.max(b)));
                 }
             }
@@ -134,7 +156,8 @@ impl Law for Scenery {
     fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<(), String> {
         for (index, velocity) in velocities.iter_mut().enumerate() {
             let ([a, b, up], [x, y]) = (facets.normal[index], facets.centroid[index]);
-            let plane = self.plane_at([-a / up, -b / up], [x, y, facets.mean_height[index]], facets.time);
+            let plane =
+                self.plane_at([-a / up, -b / up], [x, y, facets.mean_height[index]], facets.time);
             *velocity = plane.map_or(0.0, |plane| plane.3 * up);
         }
         Ok(())

@@ -43,7 +43,10 @@ pub fn solidified(surface: &Surface, settings: Settings, time: f64) -> Surface {
 }
 
 /// A law from a function of the batch and a facet's index.
-pub fn law(needs: Needs, velocity: impl Fn(&Facets<'_>, usize) -> f64 + Send + Sync + 'static) -> Box<dyn Law> {
+pub fn law(
+    needs: Needs,
+    velocity: impl Fn(&Facets<'_>, usize) -> f64 + Send + Sync + 'static,
+) -> Box<dyn Law> {
     struct Closure<F>(Needs, F);
     impl<F: Send + Sync> Plugin for Closure<F> {
         fn needs(&self) -> Needs {
@@ -52,7 +55,10 @@ pub fn law(needs: Needs, velocity: impl Fn(&Facets<'_>, usize) -> f64 + Send + S
     }
     impl<F: Fn(&Facets<'_>, usize) -> f64 + Send + Sync> Law for Closure<F> {
         fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<(), String> {
-            velocities.iter_mut().enumerate().for_each(|(index, velocity)| *velocity = self.1(facets, index));
+            velocities
+                .iter_mut()
+                .enumerate()
+                .for_each(|(index, velocity)| *velocity = self.1(facets, index));
             Ok(())
         }
     }
@@ -65,7 +71,11 @@ pub fn heights(surface: &Surface) -> Vec<f64> {
 
 pub fn largest_gap_to(surface: &Surface, height: impl Fn([f64; 2]) -> f64) -> f64 {
     let map = sample(surface, 96, 96);
-    let gaps = map.heights.iter().enumerate().map(|(pixel, z)| (z - height(map.position(pixel % 96, pixel / 96))).abs());
+    let gaps = map
+        .heights
+        .iter()
+        .enumerate()
+        .map(|(pixel, z)| (z - height(map.position(pixel % 96, pixel / 96))).abs());
     gaps.max_by(f64::total_cmp).unwrap()
 }
 
@@ -77,7 +87,11 @@ pub fn distance(heights: &[f64], reference: &[f64]) -> f64 {
 }
 
 pub fn mean_height(surface: &Surface) -> f64 {
-    let volume: f64 = surface.facets().map(|facet| facet.outline()).map(|o| o.projected_area() * o.centroid()[2]).sum();
+    let volume: f64 = surface
+        .facets()
+        .map(|facet| facet.outline())
+        .map(|o| o.projected_area() * o.centroid()[2])
+        .sum();
     volume / (surface.domain()[0] * surface.domain()[1])
 }
 

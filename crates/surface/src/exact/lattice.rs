@@ -34,20 +34,14 @@ impl Lattice {
     /// events exist, and rounds to 20 bits otherwise.
     pub fn new(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<Self, Error> {
         check_ranges(gradients, domain)?;
-        let [first, second] = widest_pair(gradients)?;
-        let shares: Vec<[f64; 2]> = gradients
-            .iter()
-            .map(|&g| [wedge(g, second), wedge(first, g)].map(|area| area / wedge(first, second)))
-            .collect();
-        let denominator = f64::from(common_denominator(shares.as_flattened()));
+        let basis = integer_basis(gradients)?;
         let orientations: Vec<[i32; 2]> =
-            shares.iter().map(|share| share.map(|s| (s * denominator).round() as i32)).collect();
-        let basis = [first, second].map(|vector| vector.map(|x| x / denominator));
+            shares(gradients, basis).iter().map(|share| share.map(|s| s.round() as i32)).collect();
         let rounded: Vec<[f64; 2]> = orientations.iter().map(|&o| gradient(&basis, o)).collect();
         let rounding = std::iter::zip(gradients, &rounded)
             .map(|(a, b)| (a[0] - b[0]).hypot(a[1] - b[1]))
             .fold(0.0, f64::max);
-        let is_exact = rounding <= 1e-13 * first[0].hypot(first[1]);
+        let is_exact = rounding <= 1e-13 * steepest(gradients);
 
         let sides = [0, 1].map(|side| [0, 1].map(|axis| basis[axis][side] * domain[side]));
         let unit = power_of_two_above(largest_rise(&orientations, sides) / MAX_RISE * 1.001);
@@ -68,7 +62,7 @@ impl Lattice {
         check_ranges(&self.gradients, self.domain)?;
         let periods = self.periods.map(|side| side.map(|x| x as f64));
         let is_near = |a: f64, b: f64, scale: f64| (a - b).abs() <= 1e-7 * scale;
-        let steepest = self.gradients.iter().map(|g| g[0].hypot(g[1])).fold(0.0, f64::max);
+        let steepest = steepest(&self.gradients);
         let holds = self.orientations.len() == self.gradients.len()
             && self.orientations.as_flattened().iter().all(|p| p.unsigned_abs() <= 1 << 20)
             && (0.0..=MAX_RISE).contains(&largest_rise(&self.orientations, periods))
@@ -211,8 +205,7 @@ fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
             }
         }
     }
-    let steepest = gradients.iter().map(|g| g[0] * g[0] + g[1] * g[1]).fold(0.0, f64::max);
-    if widest.1 <= 1e-6 * steepest || widest.1 < 1e-18 {
+    if widest.1 <= 1e-6 * steepest(gradients).powi(2) || widest.1 < 1e-18 {
         return Err(Error::Invalid(
             "the gradients lie on one line, so the surface is flat or has only endless ridges"
                 .into(),
@@ -221,13 +214,37 @@ fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
     Ok(widest.0)
 }
 
-fn common_denominator(shares: &[f64]) -> i32 {
-    let fits = |denominator: i32, tolerance: f64| {
-        let scale = f64::from(denominator);
-        shares.iter().all(|s| (s * scale - (s * scale).round()).abs() <= tolerance * scale)
+/// Each gradient in terms of two vectors.
+fn shares(gradients: &[[f64; 2]], [first, second]: [[f64; 2]; 2]) -> Vec<[f64; 2]> {
+    let share =
+        |&g: &[f64; 2]| [wedge(g, second), wedge(first, g)].map(|area| area / wedge(first, second));
+    gradients.iter().map(share).collect()
+}
+
+/// Two vectors of which every gradient is, or is near, a sum of whole multiples.
+fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
+    let extent = |axis: usize| gradients.iter().map(|g| g[axis].abs()).fold(0.0, f64::max);
+    let pairs = [widest_pair(gradients)?, [[extent(0), 0.0], [0.0, extent(1)]]];
+    let divided = |vector: [f64; 2], denominator: i32| vector.map(|x| x / f64::from(denominator));
+    let rational = |&(tolerance, largest): &(f64, i32), pair: [[f64; 2]; 2]| {
+        let shares = shares(gradients, pair);
+        let vector = |axis: usize| {
+            let is_whole = |share: f64, scale: f64| {
+                (share * scale - (share * scale).round()).abs() <= tolerance * scale
+            };
+            let fits = |&denominator: &i32| {
+                shares.iter().all(|share| is_whole(share[axis], f64::from(denominator)))
+            };
+            (1..=largest).find(fits).map(|denominator| divided(pair[axis], denominator))
+        };
+        Some([vector(0)?, vector(1)?])
     };
-    RATIONAL
+    let found = RATIONAL
         .iter()
-        .find_map(|&(tolerance, largest)| (1..=largest).find(|&tried| fits(tried, tolerance)))
-        .unwrap_or(MAX_GRADIENT)
+        .find_map(|limits| pairs.into_iter().find_map(|pair| rational(limits, pair)));
+    Ok(found.unwrap_or(pairs[0].map(|vector| divided(vector, MAX_GRADIENT))))
+}
+
+pub(crate) fn steepest(gradients: &[[f64; 2]]) -> f64 {
+    gradients.iter().map(|g| g[0].hypot(g[1])).fold(0.0, f64::max)
 }

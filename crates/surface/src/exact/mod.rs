@@ -19,6 +19,7 @@ mod plane;
 pub mod ring;
 mod shape;
 
+pub(crate) use lattice::steepest;
 pub use lattice::{Chart, Lattice, MAX_ORIENTATIONS};
 pub use line::{Line, Ruled, cross, determinant};
 pub use moments::Moments;

@@ -7,13 +7,16 @@ mod weld;
 
 use std::collections::HashMap;
 
-use crate::exact::{Lattice, MAX_ORIENTATIONS, Moments, Plane, scramble};
+use crate::exact::{Lattice, MAX_ORIENTATIONS, Moments, Plane, scramble, steepest};
 use crate::{Error, Polygon, Surface};
 
 /// Welding distances, and how far planes are moved to break ties, in facet widths. The first
 /// suits surfaces written in full with triple junctions, and moves nothing.
-const ATTEMPTS: [(f64, f64); 9] = [
+const ATTEMPTS: [(f64, f64); 12] = [
     (0.0, 0.0),
+    (1e-9, 0.0),
+    (1e-9, 0.0),
+    (1e-9, 0.0),
     (1e-8, 1e-10),
     (1e-8, 1e-10),
     (1e-7, 1e-9),
@@ -23,6 +26,10 @@ const ATTEMPTS: [(f64, f64); 9] = [
     (4e-5, 1e-6),
     (4e-5, 1e-6),
 ];
+
+/// The least shake, in lattice units. It is too small to change a plane's integer rate, so a
+/// perfect lattice stays perfect for as long as its law keeps it so.
+const LEAST_SHAKE: u64 = 4000;
 
 /// Heights that differ by more than this share of a facet's rise are a fault, not rounding.
 const HEIGHT_TOLERANCE: f64 = 1e-4;
@@ -49,7 +56,7 @@ pub(crate) fn from_polygons(
     let (gradients, orientations) = orientations(polygons)?;
     let lattice = Lattice::new(&gradients, domain)?;
     let width = (domain[0] * domain[1] / polygons.len() as f64).sqrt();
-    let steepest = gradients.iter().map(|g| g[0].hypot(g[1])).fold(0.0, f64::max);
+    let steepest = steepest(&gradients);
     let height_tolerance = HEIGHT_TOLERANCE * width * steepest;
     let loops = polygons
         .iter()
@@ -79,6 +86,7 @@ pub(crate) fn from_polygons(
     for (attempt, (distance, shake)) in ATTEMPTS.into_iter().enumerate() {
         let distance = (distance * width).max(2e-14 * (domain[0] + domain[1]));
         let reach = (shake * width * steepest / tiling.lattice.unit) as u64;
+        let reach = if attempt == 0 { 0 } else { reach.max(LEAST_SHAKE) };
         let shaken = |facet: usize| {
             (scramble(attempt as u64, facet as u64) % (2 * reach + 1)) as i64 - reach as i64
         };

@@ -1,0 +1,118 @@
+//! The two kinds of failure: a float filter for each, and its exact time.
+
+use facetflow_surface::exact::cross;
+use facetflow_surface::exact::ring::{Bounds, Segment};
+
+use crate::kinetic::{Instant, MovingLine, TICKS};
+
+/// A side in floats.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rough {
+    normal: [f64; 2],
+    /// The offset now, and at the end of the step.
+    offset: [f64; 2],
+}
+
+impl Rough {
+    #[inline]
+    pub fn new(line: &MovingLine, now: f64) -> Self {
+        let (offset, rate) = (line.offset as f64, line.rate as f64);
+        Self {
+            normal: line.normal.map(f64::from),
+            offset: [offset + rate * now, offset + rate * TICKS as f64],
+        }
+    }
+
+    /// Exact, and negative at a reflex corner.
+    #[inline]
+    pub fn turn_to(&self, next: &Self) -> f64 {
+        self.normal[0] * next.normal[1] - self.normal[1] * next.normal[0]
+    }
+}
+
+/// False if the middle side is sure to have length at the end of the step.
+#[inline]
+pub(super) fn may_vanish([before, side, after]: [&Rough; 3], turns: [f64; 2], slack: f64) -> bool {
+    let length = before.offset[1] * turns[1]
+        + side.offset[1] * after.turn_to(before)
+        + after.offset[1] * turns[0];
+    length * 1f64.copysign(turns[0] * turns[1]) <= slack
+}
+
+/// When the middle side's length falls to zero.
+#[inline]
+pub(crate) fn vanishing(lines: &[MovingLine; 3]) -> Option<Instant> {
+    let turn = |first: usize| cross(lines[first].normal, lines[first + 1].normal).signum();
+    Instant::of_concurrence(lines.each_ref(), turn(0) * turn(1))
+}
+
+/// Whether the corner between two sides could reach the middle of three only by an edge vanishing.
+#[inline]
+pub(super) fn is_beside([before, corner]: [usize; 2], target: [usize; 3]) -> bool {
+    target[1..].contains(&before) || target[..2].contains(&corner)
+}
+
+/// When the reflex corner between two arms comes down on the middle of three sides.
+pub(super) fn contact(arms: [MovingLine; 2], target: [MovingLine; 3]) -> Option<Instant> {
+    let time = Instant::of_concurrence([&arms[0], &arms[1], &target[1]], -1)?;
+    let [from, line, to] = target.map(|line| line.at(&time));
+    let arm = arms[usize::from(arms[0].is_parallel_to(&target[1]))].at(&time);
+    Segment { from: Some(&from), line: &line, to: Some(&to) }.is_reached_by(&arm).then_some(time)
+}
+
+/// A corner in homogeneous coordinates, now and at the end. The weight is positive if it is reflex.
+#[derive(Clone, Copy)]
+pub(super) struct Reflex {
+    x: [f64; 2],
+    y: [f64; 2],
+    pub weight: f64,
+}
+
+impl Reflex {
+    #[inline]
+    pub fn new(before: &Rough, side: &Rough) -> Self {
+        let coordinate = |axis: usize| {
+            [0, 1].map(|when| {
+                before.normal[axis] * side.offset[when] - side.normal[axis] * before.offset[when]
+            })
+        };
+        Self { x: coordinate(1).map(|x| -x), y: coordinate(0), weight: -before.turn_to(side) }
+    }
+
+    /// Positive on the left of a side.
+    #[inline]
+    fn clearance(&self, side: &Rough) -> [f64; 2] {
+        [0, 1].map(|when| {
+            side.normal[0] * self.x[when]
+                + side.normal[1] * self.y[when]
+                + side.offset[when] * self.weight
+        })
+    }
+
+    /// False if the corner is sure not to cross the side's line outwards.
+    #[inline]
+    pub fn may_cross(&self, side: &Rough, slack: f64) -> bool {
+        let [start, end] = self.clearance(side);
+        (start >= -slack) & (end <= slack)
+    }
+
+    /// False if the corner is sure to stay beyond one end of the middle side.
+    #[inline]
+    pub fn may_land(&self, [before, side, after]: [&Rough; 3], slack: f64) -> bool {
+        let stays_past = |bound: &Rough, turn: f64| {
+            self.clearance(bound).iter().all(|clearance| clearance * 1f64.copysign(turn) < -slack)
+        };
+        !stays_past(before, before.turn_to(side)) && !stays_past(after, side.turn_to(after))
+    }
+
+    /// A box that the corner stays in.
+    pub fn path(&self, slack: f64) -> Bounds {
+        let at = |when: usize| {
+            Bounds::around(
+                [self.x[when] / self.weight, self.y[when] / self.weight],
+                slack / self.weight.abs(),
+            )
+        };
+        at(0).with(at(1))
+    }
+}
