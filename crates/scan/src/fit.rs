@@ -11,7 +11,7 @@ use crate::report::brief;
 use crate::{Error, Level, Options, Report, Vector, dot, length, mean, minus};
 
 /// A map is faceted if at least this share of its local gradients lie near an orientation.
-const FACETED: f64 = 0.4;
+const FACETED: f64 = 0.35;
 /// A fit that leaves more than this share of the roughness does not describe the map.
 const WORST_RESIDUAL: f64 = 0.5;
 /// A map is tilted if levelling lowers its roughness by this factor. Less may be the chance of
@@ -48,6 +48,12 @@ pub fn fit(map: &HeightMap, options: &Options) -> Result<Fit, Error> {
     let mut whole = Grid::new(map)?;
     let mut notes = map.notes.clone();
     let mut grid = whole.thinned();
+    let spikes = grid.remove_spikes();
+    if spikes > 0 {
+        notes.push(format!(
+            "{spikes} isolated spikes were left out of the fit, but count in the residual"
+        ));
+    }
     let magnitude = grid.points().map(|(_, height)| height.abs()).fold(0.0, f64::max);
     let datum = grid.sums().mean()[2];
     grid.subtract(datum, [0.0; 2]);
@@ -64,11 +70,13 @@ pub fn fit(map: &HeightMap, options: &Options) -> Result<Fit, Error> {
         || Envelope::fit(&grid, gradients, free, detail),
         || Envelope::fit(&grid.upside_down(), negated, free, detail),
     );
-    let price = hills.price.min(pits.price);
-    let cost = |envelope: &Envelope| envelope.misfit() + price * envelope.plane_count() as f64;
-    let (mut envelope, sign) = if cost(&pits) < cost(&hills) { (pits, -1.0) } else { (hills, 1.0) };
+
+    let (mut envelope, sign) = if pits.cost() < hills.cost() { (pits, -1.0) } else { (hills, 1.0) };
     if envelope.plane_count() == 0 {
         return Err(Error::NotFaceted("no hill or pit of these orientations fits it".into()));
+    }
+    if free {
+        envelope = envelope.without_rare_orientations(detail);
     }
     if levelling.centred {
         let rest = envelope.centre();
@@ -87,11 +95,8 @@ pub fn fit(map: &HeightMap, options: &Options) -> Result<Fit, Error> {
     whole.subtract(-lift, [0.0; 2]);
     offset -= lift;
 
-    let missing = map.heights.len() - whole.points().count();
-    if missing > 0 {
-        notes.push(format!(
-            "the facets over {missing} missing points are continued from their neighbours"
-        ));
+    if whole.points().count() < map.heights.len() {
+        notes.push("over missing points, the facets around them are continued".into());
     }
     if whole.stride() > 1 {
         notes.push(format!(
@@ -159,12 +164,14 @@ fn orient(
     }
     let found = peaks(&slopes);
     let share = slopes.share(&found);
-    if share < FACETED {
+    // Many peaks gather some weight by chance.
+    let needed = (0.04 * found.len() as f64).clamp(FACETED, 0.8);
+    if share < needed {
         return Err(Error::NotFaceted(format!(
             "only {:.0}% of it slopes like one of a few planes, where {:.0}% is needed; if its facets are \
              just a few points wide or very noisy, give their orientations",
             100.0 * share,
-            100.0 * FACETED
+            100.0 * needed
         )));
     }
     let found = moved(&found, plane);

@@ -2,7 +2,7 @@
 
 use facetflow_format::HeightMap;
 
-use crate::{Error, Vector, dot};
+use crate::{Error, Vector, dot, quantile};
 
 const FEWEST_ACROSS: usize = 16;
 /// Larger maps are thinned to about this many points for the fit.
@@ -121,6 +121,28 @@ impl Grid {
             self.heights[index] -=
                 offset + dot(tilt, self.place(index % self.columns, index / self.columns));
         }
+    }
+
+    /// Marks as missing, and counts, the points that stand far above or below all their neighbours.
+    pub fn remove_spikes(&mut self) -> usize {
+        let columns = self.columns;
+        let steps = [1, columns]
+            .into_iter()
+            .flat_map(|step| self.heights.iter().zip(&self.heights[step..]));
+        let steps = steps.map(|(a, b)| (a - b).abs()).filter(|&step| step > 0.0);
+        let limit = 3.0 * quantile(steps, 0.95).unwrap_or(f64::INFINITY);
+        let is_spike = |&index: &usize| {
+            let (i, j) = (index % columns, index / columns);
+            let around = [(i.wrapping_sub(1), j), (i + 1, j), (i, j.wrapping_sub(1)), (i, j + 1)];
+            let rises = around.map(|(i, j)| self.heights[index] - self.height(i, j));
+            let count = |sign: f64| rises.iter().filter(|&&rise| sign * rise > limit).count();
+            // One neighbour may be a spike too.
+            count(1.0).max(count(-1.0))
+                >= rises.iter().filter(|rise| !rise.is_nan()).count().clamp(2, 3)
+        };
+        let spikes: Vec<usize> = (0..self.heights.len()).filter(is_spike).collect();
+        spikes.iter().for_each(|&index| self.heights[index] = f64::NAN);
+        spikes.len()
     }
 
     pub fn upside_down(&self) -> Grid {

@@ -34,13 +34,14 @@ impl Top {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Drawing {
     pub tops: Vec<Top>,
     pub lowest: f64,
     misfit: f64,
 }
 
+#[derive(Clone)]
 pub(super) struct Block {
     pub points: Vec<Point>,
     /// The lowest of the points.
@@ -51,6 +52,7 @@ pub(super) struct Block {
     hills: Vec<usize>,
 }
 
+#[derive(Clone)]
 pub(crate) struct Envelope {
     pub grid: Grid,
     pub(super) model: Model,
@@ -62,6 +64,8 @@ pub(crate) struct Envelope {
     pub(super) floor: f64,
     /// The squared misfit that a plane must remove to be kept.
     pub price: f64,
+    /// From a block's centre to its farthest point.
+    half: Vector,
 }
 
 impl Envelope {
@@ -98,6 +102,7 @@ impl Envelope {
             blocks,
             roughness,
             price: 0.0,
+            half: grid.pitch.map(|pitch| pitch * (SIDE - 1) as f64 / 2.0),
         };
         envelope.redraw();
         envelope
@@ -139,10 +144,15 @@ impl Envelope {
     /// At least the greatest height of a hill over a block.
     #[inline]
     fn bound(&self, planes: impl Iterator<Item = Linear>, block: &Block) -> f64 {
-        let half = self.grid.pitch.map(|pitch| pitch * (SIDE - 1) as f64 / 2.0);
-        let bounds =
-            planes.map(|plane| plane.at(block.centre) + dot(plane.gradient.map(f64::abs), half));
+        let bounds = planes
+            .map(|plane| plane.at(block.centre) + dot(plane.gradient.map(f64::abs), self.half));
         bounds.fold(f64::INFINITY, f64::min) + 1e-9 * self.roughness
+    }
+
+    /// Whether a plane is higher than `height` all over a block.
+    #[inline]
+    fn is_above(&self, plane: Linear, block: &Block, height: f64) -> bool {
+        plane.at(block.centre) - dot(plane.gradient.map(f64::abs), self.half) > height
     }
 
     /// The blocks where a hill may rise above the floor, each with a bound on its height there.
@@ -184,6 +194,9 @@ impl Envelope {
             }
             let mut own = [(f64::INFINITY, 0); SIDE * SIDE];
             for (linear, &plane) in planes(hill).zip(&self.model.hills[hill]) {
+                if self.is_above(linear, block, bound) {
+                    continue;
+                }
                 for (own, point) in own.iter_mut().zip(&block.points) {
                     let height = linear.at(point.place);
                     *own = if height < own.0 { (height, plane as u32) } else { *own };
@@ -225,13 +238,24 @@ impl Envelope {
         let mut touched = Vec::new();
         for (hill, faces) in &mut edits {
             std::mem::swap(&mut self.model.hills[*hill], faces);
-            for planes in [faces, &self.model.hills[*hill]].map(|faces| self.model.linears(faces)) {
+            let (old, new) = (&*faces, &self.model.hills[*hill]);
+            let differs = |plane: &&usize| old.contains(plane) != new.contains(plane);
+            let changed: Vec<_> = old
+                .iter()
+                .chain(new)
+                .filter(differs)
+                .map(|&plane| self.model.linear(plane))
+                .collect();
+            for planes in [old, new].map(|faces| self.model.linears(faces)) {
                 for (index, bound) in self.reach(&planes).collect::<Vec<_>>() {
                     let block = &mut self.blocks[index];
                     if !block.hills.contains(hill) {
                         block.hills.push(*hill);
                     }
-                    touched.extend((bound >= block.drawing.lowest).then_some(index));
+                    let block = &self.blocks[index];
+                    let is_clear =
+                        || changed.iter().all(|&plane| self.is_above(plane, block, bound));
+                    touched.extend((bound >= block.drawing.lowest && !is_clear()).then_some(index));
                 }
             }
         }

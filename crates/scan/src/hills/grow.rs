@@ -1,7 +1,5 @@
 //! Adds hills where the map stands above the envelope.
 
-use facetflow_generate::internal::Hull;
-
 use super::Envelope;
 use super::model::{Linear, Plane, least};
 use crate::{Vector, dot};
@@ -81,31 +79,42 @@ impl Envelope {
         let through =
             |&gradient: &Vector| Linear { gradient, offset: height - dot(gradient, place) };
         let mut planes: Vec<Linear> = gradients.iter().map(through).collect();
-        let mut rising: Vec<usize> = (0..planes.len()).collect();
-        let mut step = 1.5 * self.model.steepest() * self.grid.step();
-        // Growing in small steps first keeps the hill from running off as a thin ridge.
-        while !rising.is_empty() {
-            rising.retain(|&face| {
-                let start = planes[face].offset;
-                planes[face].offset += step;
-                let stop = self.first_contact(&planes, face, slack);
-                planes[face].offset = stop.map_or(start + step, |offset| offset.max(start));
-                stop.is_none()
-            });
-            if step > 2.0 * (height - self.floor) {
-                break;
-            }
-            step *= 2.5;
-        }
-        let corners =
-            Hull::new(gradients).map_or(gradients.clone(), |hull| hull.corners().to_vec());
-        for face in rising.into_iter().filter(|&face| !corners.contains(&gradients[face])) {
+        // A terrace between hills is bounded by nothing but its own plane, so such faces go last.
+        let corners = self.model.corners();
+        let others = (0..planes.len()).filter(|face| !corners.contains(face)).collect();
+        self.raise(&mut planes, corners, height, slack);
+        for face in self.raise(&mut planes, others, height, slack) {
             let start = std::mem::replace(&mut planes[face].offset, f64::MAX);
             planes[face].offset = self
                 .first_contact(&planes, face, slack)
                 .map_or(f64::MAX, |offset| offset.max(start));
         }
         planes
+    }
+
+    /// Raises some faces of a hill about `height` high, and gives back those that nothing stopped.
+    fn raise(
+        &self,
+        planes: &mut [Linear],
+        mut rising: Vec<usize>,
+        height: f64,
+        slack: f64,
+    ) -> Vec<usize> {
+        // Growing in small steps first keeps the hill from running off as a thin ridge.
+        let mut step = 1.5 * self.model.steepest() * self.grid.step();
+        loop {
+            rising.retain(|&face| {
+                let start = planes[face].offset;
+                planes[face].offset += step;
+                let stop = self.first_contact(planes, face, slack);
+                planes[face].offset = stop.map_or(start + step, |offset| offset.max(start));
+                stop.is_none()
+            });
+            if rising.is_empty() || step > 2.0 * (height - self.floor) {
+                return rising;
+            }
+            step *= 2.5;
+        }
     }
 
     /// The offset at which a face first touches the map, among the points the hill now overtops.

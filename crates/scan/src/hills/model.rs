@@ -56,6 +56,15 @@ impl Model {
         self.gradients.iter().map(|&gradient| length(gradient)).fold(0.0, f64::max)
     }
 
+    /// The orientations at the corners of the set's hull, which alone can bound any hill.
+    pub fn corners(&self) -> Vec<usize> {
+        let hull = Hull::new(&self.gradients).ok();
+        let is_corner = |&i: &usize| {
+            hull.as_ref().is_none_or(|hull| hull.corners().contains(&self.gradients[i]))
+        };
+        (0..self.gradients.len()).filter(is_corner).collect()
+    }
+
     /// Whether a hill of these planes falls away on every side about as fast as a full one.
     pub fn is_compact(&self, faces: &[usize]) -> bool {
         let depth = |gradients: &[Vector]| Hull::new(gradients).map_or(0.0, |hull| hull.depth());

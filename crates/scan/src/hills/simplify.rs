@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use super::Envelope;
 use super::model::{Plane, least};
-use crate::{dot, minus};
 
 /// What a plane or hill that shows nowhere is allowed to cost, as a share of the price.
 const UNSEEN: f64 = 0.1;
@@ -63,7 +62,7 @@ impl Envelope {
     fn join_planes(&mut self) {
         let (mut areas, mut users) = (self.areas(), self.model.users());
         let mut became: Vec<usize> = (0..areas.len()).collect();
-        for mut pair in self.overlaps() {
+        for mut pair in self.overlaps(&areas) {
             for plane in &mut pair {
                 while became[*plane] != *plane {
                     *plane = became[*plane];
@@ -73,17 +72,22 @@ impl Envelope {
                 continue;
             }
             pair.sort_by_key(|&plane| areas[plane]);
-            let [small, large] = pair.map(|plane| self.model.planes[plane]);
-            let area = areas[pair[0]] + areas[pair[1]];
-            let step = small.height
-                - large.height
-                - dot(self.model.gradients[large.orientation], minus(small.anchor, large.anchor));
-            let joined = self.model.planes.len();
-            self.model.planes.push(Plane {
-                height: large.height + step * areas[pair[0]] as f64 / area.max(1) as f64,
-                ..large
-            });
-            let hills = [&users[pair[0]][..], &users[pair[1]]].concat();
+            let [small, large] = pair;
+            // The step goes as well as one of the planes.
+            let saved = if areas[small] > 0 { 2.0 } else { UNSEEN };
+            let area = areas[small] + areas[large];
+            let (mut joined, mut hills) = (large, users[small].clone());
+            // Planes of like size meet halfway. Moving a much larger one is not worth redrawing it.
+            if 8 * areas[small] > areas[large] {
+                let (own, other) = (self.model.planes[large], self.model.linear(small));
+                let step = (other.at(own.anchor) - own.height) * areas[small] as f64 / area as f64;
+                joined = self.model.planes.len();
+                self.model.planes.push(Plane { height: own.height + step, ..own });
+                became.push(joined);
+                areas.push(0);
+                users.push(Vec::new());
+                hills.extend(&users[large]);
+            }
             let edit = |&hill: &usize| {
                 (
                     hill,
@@ -93,21 +97,15 @@ impl Envelope {
                         .collect(),
                 )
             };
-            // The step goes as well as one of the planes.
-            let saved = if areas[pair[0]] > 0 { 2.0 } else { UNSEEN };
             if self.try_edit(hills.iter().map(edit).collect(), saved * self.price) {
-                pair.iter().for_each(|&plane| became[plane] = joined);
-                became.push(joined);
-                areas.push(area);
-                users.push(hills);
-            } else {
-                self.model.planes.pop();
+                (became[small], became[large], areas[joined]) = (joined, joined, area);
+                users[joined].extend(hills);
             }
         }
     }
 
     /// Pairs of parallel planes where one, on its hill, runs just under the other; closest first.
-    fn overlaps(&self) -> Vec<[usize; 2]> {
+    fn overlaps(&self, areas: &[usize]) -> Vec<[usize; 2]> {
         let model = &self.model;
         let depth = model.steepest() * self.grid.step() + self.price.sqrt() / 3.0;
         let mut gaps = BTreeMap::new();
@@ -126,10 +124,15 @@ impl Envelope {
                         .position(|&face| model.planes[face].orientation == orientation);
                     if let Some(face) = parallel.filter(|&face| faces[face] != shown) {
                         let own = planes[face].at(point.place);
-                        if top.height - own < depth && own <= least(&planes, point.place) {
+                        let below = own - least(&planes, point.place);
+                        // A face too small to be measured is most likely part of a facet that can be.
+                        let continues = areas[faces[face]] < 3
+                            && below < 3.0 * depth
+                            && (top.height - own).abs() < 0.2 * depth;
+                        if continues || top.height - own < depth && below <= 0.0 {
                             gaps.insert(
                                 [shown.min(faces[face]), shown.max(faces[face])],
-                                top.height - own,
+                                (top.height - own).abs(),
                             );
                         }
                     }

@@ -1,21 +1,25 @@
 //! The peaks of the distribution of local gradients.
 
-use super::slopes::{Slopes, quantile};
+use super::Slopes;
 use crate::options::MOST_ORIENTATIONS;
-use crate::{Vector, dot, length, minus};
+use crate::{Vector, dot, length, minus, quantile};
 
-/// The width of the smoothing kernel, as a share of the typical slope.
+/// The least width of the smoothing kernel, as a share of the typical slope.
 const BANDWIDTH: f64 = 0.04;
 const BINS_PER_BANDWIDTH: f64 = 1.5;
 const MOST_BINS: usize = 800;
 /// A peak stands this many times higher than the pass to any higher one.
-const PROMINENCE: f64 = 2.0;
+const PROMINENCE: f64 = 3.0;
+/// Less is asked of a peak at least [`MAJOR`] as high as the highest, since chance does not make those.
+const MAJOR_PROMINENCE: f64 = 1.4;
+const MAJOR: f64 = 0.3;
 /// The least weight near a peak.
-const FAINTEST: f64 = 0.008;
+const FAINTEST: f64 = 0.002;
 
 /// The distinct peaks, in order of angle.
 pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
-    let bin = BANDWIDTH * slopes.typical / BINS_PER_BANDWIDTH;
+    let bandwidth = (BANDWIDTH * slopes.typical).max(slopes.blur);
+    let bin = bandwidth / BINS_PER_BANDWIDTH;
     let steepest =
         quantile(slopes.samples.iter().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
     let half = ((steepest / bin) as usize + 8).min(MOST_BINS / 2);
@@ -38,10 +42,8 @@ pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
         |index: usize| [index % side, index / side].map(|i| (i as f64 - half as f64) * bin);
     let mut peaks: Vec<Vector> = Vec::new();
     for summit in summits(&density, side).into_iter().take(4 * MOST_ORIENTATIONS) {
-        let peak = climb(slopes, gradient(summit));
-        let apart = peaks
-            .iter()
-            .all(|&other| length(minus(other, peak)) > 2.0 * BANDWIDTH * slopes.typical);
+        let peak = climb(slopes, gradient(summit), bandwidth);
+        let apart = peaks.iter().all(|&other| length(minus(other, peak)) > 2.0 * bandwidth);
         if apart && slopes.share(&[peak]) >= FAINTEST && peaks.len() < MOST_ORIENTATIONS {
             peaks.push(peak);
         }
@@ -75,7 +77,9 @@ fn summits(density: &[f64], side: usize) -> Vec<usize> {
             if other != own {
                 let (lower, higher) =
                     if density[own] > density[other] { (other, own) } else { (own, other) };
-                prominent[lower] = density[lower] >= PROMINENCE * density[index];
+                let is_major = density[lower] >= MAJOR * density[order[0]];
+                let needed = if is_major { MAJOR_PROMINENCE } else { PROMINENCE };
+                prominent[lower] = density[lower] >= needed * density[index];
                 toward[lower] = higher;
                 own = higher;
             }
@@ -86,8 +90,8 @@ fn summits(density: &[f64], side: usize) -> Vec<usize> {
 }
 
 /// Mean shift, to place a peak more finely than its bin.
-fn climb(slopes: &Slopes, mut peak: Vector) -> Vector {
-    let reach = (2.5 * BANDWIDTH * slopes.typical).powi(2);
+fn climb(slopes: &Slopes, mut peak: Vector, bandwidth: f64) -> Vector {
+    let reach = (2.5 * bandwidth).powi(2);
     let distance = |a: Vector, b: Vector| dot(minus(a, b), minus(a, b));
     let near: Vec<_> =
         slopes.samples.iter().filter(|sample| distance(sample.0, peak) < 4.0 * reach).collect();

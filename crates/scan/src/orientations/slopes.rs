@@ -3,14 +3,14 @@
 use rayon::prelude::*;
 
 use crate::grid::{Grid, Sums};
-use crate::{Error, Vector, dot, length, minus};
+use crate::{Error, Vector, dot, length, minus, quantile};
 
 /// The most local gradients that are kept.
 const MOST: usize = 1 << 17;
 /// The widest window reaches this many points from its centre.
 const WIDEST: usize = 8;
 /// Windows grow until noise moves a gradient by less than this share of the typical slope.
-const PRECISION: f64 = 0.04;
+const PRECISION: f64 = 0.09;
 /// A local gradient belongs to an orientation within this share of the typical slope.
 const NEAR: f64 = 0.15;
 
@@ -19,6 +19,8 @@ pub(crate) struct Slopes {
     pub samples: Vec<(Vector, f64)>,
     /// The root-mean-square slope.
     pub typical: f64,
+    /// How far noise moves a sample.
+    pub blur: f64,
 }
 
 impl Slopes {
@@ -29,7 +31,8 @@ impl Slopes {
         let mut planes = local_planes(grid, 1);
         // Edges raise many misfits. The lowest tenth are noise's alone, and are 0.6 of it.
         let noise = quantile(planes.iter().map(|plane| plane.1), 0.1).ok_or_else(sparse)? / 0.6;
-        if noise > 0.7 * grid.roughness([0.0; 2]) {
+        if quantile(planes.iter().map(|plane| plane.1), 0.5) > Some(0.7 * grid.roughness([0.0; 2]))
+        {
             return Err(Error::Flat(
                 "its heights differ only by noise from one point to the next".into(),
             ));
@@ -40,13 +43,13 @@ impl Slopes {
             let squares = planes.iter().map(|plane| dot(plane.0, plane.0).min(most * most));
             (squares.sum::<f64>() / planes.len() as f64).sqrt()
         };
-        for radius in 2..=WIDEST.min(grid.columns.min(grid.rows) / 8) {
-            let side = (2 * radius - 1) as f64;
-            let spread =
-                side * ((side * side - 1.0) / 12.0).sqrt() * grid.pitch[0].min(grid.pitch[1]);
-            if noise / spread <= PRECISION * typical(&planes) {
-                break;
-            }
+        let blur = |radius: usize| {
+            let side = (2 * radius + 1) as f64;
+            noise / (side * ((side * side - 1.0) / 12.0).sqrt() * grid.pitch[0].min(grid.pitch[1]))
+        };
+        let (mut radius, widest) = (1, WIDEST.min(grid.columns.min(grid.rows) / 8));
+        while radius < widest && blur(radius) > PRECISION * typical(&planes) {
+            radius += 1;
             planes = local_planes(grid, radius);
         }
         let usual = quantile(planes.iter().map(|plane| plane.1), 0.25).ok_or_else(sparse)?;
@@ -61,7 +64,7 @@ impl Slopes {
             .into_iter()
             .map(|(gradient, misfit)| (gradient, weight(misfit) / total))
             .collect();
-        Ok(Slopes { samples, typical })
+        Ok(Slopes { samples, typical, blur: blur(radius) })
     }
 
     /// The weight of the samples that belong to one of `gradients`.
@@ -93,10 +96,4 @@ fn local_planes(grid: &Grid, radius: usize) -> Vec<(Vector, f64)> {
         (0..=grid.columns - side).step_by(stride).filter_map(move |column| plane(column, row))
     };
     (0..grid.rows + 1 - side).into_par_iter().step_by(stride).flat_map_iter(row).collect()
-}
-
-pub(super) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> Option<f64> {
-    let mut values: Vec<f64> = values.collect();
-    let rank = (values.len().checked_sub(1)? as f64 * share) as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
 }
