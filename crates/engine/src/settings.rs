@@ -63,7 +63,7 @@ pub struct Settings {
 
 impl Settings {
     /// The default of [`accuracy`](Self::accuracy).
-    pub const DEFAULT_ACCURACY: f64 = 0.025;
+    pub const DEFAULT_ACCURACY: f64 = 0.03;
 
     /// Refuses settings that no run could use.
     pub fn validate(&self) -> Result<(), Error> {

@@ -1,5 +1,5 @@
 use facetflow_plugin::{Law, Needs, Policy, Totals};
-use facetflow_surface::exact::{MAX_IMAGE, MAX_OFFSET, Parts, scramble};
+use facetflow_surface::exact::{MAX_IMAGE, MAX_OFFSET, Parts, Side, scramble};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;
@@ -20,6 +20,7 @@ pub struct Simulation {
     settings: Settings,
     progress: Progress,
     log: Vec<EventRecord>,
+    normals: Vec<[f64; 3]>,
     has_strips: bool,
     workspace: Workspace,
     /// The arrays of the surface before, to be written over by the next.
@@ -39,12 +40,12 @@ impl Simulation {
         if surface.facet_count() > MAX_FACETS {
             return Err(Error::Invalid(format!("a run may have at most {MAX_FACETS} facets")));
         }
-        let lattice = surface.parts().lattice.clone();
-        let (orientation, offset, first_side, sides) = Default::default();
+        let lattice = &surface.parts().lattice;
         Ok(Self {
             needs: [law.needs(), policy.needs()],
+            normals: (0..lattice.gradients.len()).map(|index| lattice.normal(index)).collect(),
             has_strips: lattice.has_collinear_gradients(),
-            spare: Parts { lattice, time: 0.0, datum: 0.0, orientation, offset, first_side, sides },
+            spare: empty_like(surface.parts()),
             surface,
             law,
             policy,
@@ -135,18 +136,55 @@ impl Simulation {
         {
             return Err(Error::Stalled { facets: self.surface.facet_count() });
         }
+        let scheme = self.settings.scheme;
+        let (clock, control) = self.with_step(goal, |step, workspace, _| {
+            step.take(scheme, workspace).map(|()| (step.clock(), step.control))
+        })?;
+        let start = self.surface.time();
+        let end =
+            goal.time.filter(|&end| end - start <= control.dt).unwrap_or(clock.time(TICKS as f64));
+        if end <= start {
+            return Err(Error::Invalid(format!(
+                "at time {end} a step of {:e} is too short to count",
+                control.dt
+            )));
+        }
+        (self.spare.time, self.spare.datum) = (end, clock.datum(TICKS as f64));
+        self.adopt()?;
+        self.progress.steps += 1;
+        self.progress.control = control;
+        self.workspace.tally.drain_into(&mut self.progress.counts, &mut self.log);
+        Ok(())
+    }
+
+    /// The bare motion of the next step, thrown away: the law and the move, with no detection and
+    /// no events. The benchmark measures whole runs against it.
+    #[doc(hidden)]
+    pub fn rehearse(&mut self, goal: Goal) -> Result<(), Error> {
+        self.with_step(goal, |step, workspace, spare| {
+            step.move_only(workspace, &mut spare.offset);
+            Ok(())
+        })
+    }
+
+    /// Reads the law, plans the next step, and hands it to `work`.
+    fn with_step<T>(
+        &mut self,
+        goal: Goal,
+        work: impl FnOnce(&mut Step<'_>, &mut Workspace, &mut Parts) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         let (parts, seed) =
             (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
         let Workspace { stage, readings, .. } = &mut self.workspace;
         stage.load(parts, self.tuning.tile_bits);
         let (needs, mut totals) = (self.needs[0], Totals::default());
         if (needs | self.needs[1]).any(Needs::TOTALS) {
-            totals = Surveyor { law: &*self.law, needs, totals, seed }
+            totals = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed }
                 .sum(stage.view(parts), &Clock::new(parts, 0.0, 0.0))?;
         }
         self.law.begin_step(parts.time, &totals).map_err(Error::Law)?;
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
-        let surveyor = Surveyor { law: &*self.law, needs, totals, seed };
+        let surveyor = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed };
         let Progress { control: last, paces, .. } = &mut self.progress;
         let outlook = surveyor.size_up(
             stage,
@@ -172,48 +210,20 @@ impl Simulation {
             tuning: &self.tuning,
             logs_events: self.settings.log_events,
         };
-        step.take(self.settings.scheme, &mut self.workspace)?;
-        let (clock, control) = (step.clock(), step.control);
-        let end = goal
-            .time
-            .filter(|&end| end - parts.time <= control.dt)
-            .unwrap_or(clock.time(TICKS as f64));
-        if end <= parts.time {
-            return Err(Error::Invalid(format!(
-                "at time {end} a step of {:e} is too short to count",
-                control.dt
-            )));
-        }
-        (self.spare.time, self.spare.datum) = (end, clock.datum(TICKS as f64));
-        self.adopt()?;
-        self.progress.steps += 1;
-        self.progress.control = control;
-        self.workspace.tally.drain_into(&mut self.progress.counts, &mut self.log);
-        Ok(())
+        work(&mut step, &mut self.workspace, &mut self.spare)
     }
 
     /// Makes the end of the step the surface.
     fn adopt(&mut self) -> Result<(), Error> {
         let Workspace { stage, paces, .. } = &self.workspace;
-        let mut carried = std::mem::take(&mut self.progress.paces);
         let (offset, image) =
-            stage.compact(self.surface.parts(), &mut self.spare, paces, &mut carried);
-        self.progress.paces = carried;
-        let (orientation, offset_store, first_side, sides) = Default::default();
-        let empty = Parts {
-            lattice: self.spare.lattice.clone(),
-            orientation,
-            offset: offset_store,
-            first_side,
-            sides,
-            ..self.spare
-        };
+            stage.compact(self.surface.parts(), &mut self.spare, paces, &mut self.progress.paces);
+        let empty = empty_like(&self.spare);
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
         if offset > MAX_OFFSET as u64 / 4 || image > MAX_IMAGE / 2 {
             next = next.recentred();
-            let is_far = |side: &facetflow_surface::exact::Side| {
-                side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2)
-            };
+            let is_far =
+                |side: &Side| side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2);
             if next.parts().sides.iter().any(is_far) {
                 self.progress.paces.clear();
                 return Err(Error::Wrapped { time: next.time() });
@@ -222,4 +232,9 @@ impl Simulation {
         self.spare = std::mem::replace(&mut self.surface, next).into_parts();
         Ok(())
     }
+}
+
+fn empty_like(parts: &Parts) -> Parts {
+    let (orientation, offset, first_side, sides) = Default::default();
+    Parts { lattice: parts.lattice.clone(), orientation, offset, first_side, sides, ..*parts }
 }

@@ -58,14 +58,11 @@ fn snapshot(view: View<'_>, facets: &[u32], tick: f64) -> Parts {
     });
     Parts {
         lattice: old.lattice.clone(),
-        orientation: facets
-            .iter()
-            .map(|&facet| old.orientation[view.ancestor(facet) as usize])
-            .collect(),
+        orientation: facets.iter().map(|&facet| view.orientation(facet)).collect(),
         offset: facets
             .iter()
             .map(|&f| view.plane(f))
-            .map(|plane| plane.start.c + (plane.rate as f64 * tick) as i64)
+            .map(|plane| plane.start().c + (plane.rate() as f64 * tick) as i64)
             .collect(),
         first_side: std::iter::once(0).chain(lengths).collect(),
         sides: facets.iter().flat_map(|&facet| view.ring(facet)).map(renumber).collect(),

@@ -47,9 +47,11 @@ impl Control {
         };
         let full_dt = settings.dt.unwrap_or(natural_dt).min(Clock::longest_step(parts, fastest));
         let (mut dt, facets) = (full_dt, parts.offset.len() as f64);
-        if let Some(wanted) = goal.facets.filter(|_| self.facets > facets) {
-            let needed = self.dt * (facets - wanted as f64 + 0.5) / (self.facets - facets);
-            dt = dt.min((0.75 * needed).max(full_dt / 32.0));
+        if let Some(wanted) = goal.facets.filter(|_| self.dt > 0.0) {
+            // A small count is noisy, so allow for the rate being two deviations higher.
+            let lost = (self.facets - facets).max(1.0);
+            let needed = self.dt * (facets - wanted as f64 + 0.5) / (lost + 2.0 * lost.sqrt());
+            dt = dt.min((0.8 * needed).max(full_dt / 32.0));
         }
         match time_left {
             Some(left) if left <= 1.0001 * dt => dt = left,
@@ -77,18 +79,24 @@ impl Control {
         self.idle >= PATIENCE
     }
 
-    /// The time in which a typical facet moves `accuracy` times its own rise. Near a balance that
-    /// is very long, so the step grows only while it stays short of the velocities' memory.
+    /// A share of the velocities' memory, within bounds set by how far a typical facet then moves.
+    ///
+    /// Memory alone fails where the law has jumps, since it then shrinks with the step; distance
+    /// alone fails near a balance, where it allows a vast step. So memory may not shorten a step in
+    /// which a typical facet moves under `accuracy` times its rise, only keep it from growing.
     fn natural_step(&self, outlook: &Outlook, accuracy: f64, time_left: Option<f64>) -> f64 {
         let Outlook { speeds, memory, is_stiff } = *outlook;
-        let (reach, smooth) =
-            (accuracy * speeds.rise, memory * if is_stiff { 1.0 } else { 8.0 * accuracy });
+        let reach = accuracy * speeds.rise;
+        let (wanted, stretch) =
+            if is_stiff { (memory, 1.0) } else { (4.0 * accuracy * memory, 4.0) };
         if self.dt > 0.0 {
-            (reach / speeds.typical)
-                .min(smooth.clamp(self.natural_dt, 2.0 * self.natural_dt))
-                .min(1e100)
+            let crossing = (reach / speeds.typical).min(1e100);
+            wanted.clamp(
+                crossing.min(self.natural_dt),
+                (stretch * crossing).min(2.0 * self.natural_dt),
+            )
         } else if speeds.scale() > 0.0 {
-            0.5 * (reach / speeds.scale()).min(smooth)
+            0.5 * (reach / speeds.scale()).min(wanted)
         } else {
             accuracy * time_left.unwrap_or(1.0)
         }

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use facetflow_plugin::{Facets, Needs};
-use facetflow_surface::exact::{Side, minus, ring, turn};
+use facetflow_surface::exact::{Moments, Side, minus, ring, turn};
 
 use super::Clock;
-use crate::kinetic::{Corners, View};
+use crate::kinetic::View;
 
 /// Buffers for a batch, kept from one to the next.
 #[derive(Debug, Default)]
@@ -27,7 +27,6 @@ pub(super) struct Batch {
     edge_previous: Vec<u32>,
     edge_spoke_convex: Vec<bool>,
     edge_neighbour: Vec<u32>,
-    corners: Corners,
 }
 
 /// The surface at one moment, and what to measure of it.
@@ -35,6 +34,8 @@ pub(super) struct Batch {
 pub(super) struct Moment<'a> {
     pub view: View<'a>,
     pub clock: &'a Clock,
+    /// By orientation.
+    pub normals: &'a [[f64; 3]],
     pub tick: f64,
     pub needs: Needs,
 }
@@ -67,13 +68,13 @@ impl Batch {
         let has_edges = moment.needs.any(Needs::EDGES | Needs::NEIGHBOURS);
         self.edge_start.extend(has_edges.then_some(0));
         for facet in facets.clone() {
-            self.add_facet(moment, facet, has_edges);
+            self.add_facet(&moment, facet, has_edges);
         }
         if moment.needs.any(Needs::NEIGHBOURS) {
             let mut index_of: HashMap<u32, u32> = facets.clone().zip(0..).collect();
             for side in facets.flat_map(|facet| moment.view.ring(facet)) {
                 let index = *index_of.entry(side.neighbour).or_insert_with(|| {
-                    self.add_facet(moment, side.neighbour, false);
+                    self.add_facet(&moment, side.neighbour, false);
                     self.normal.len() as u32 - 1
                 });
                 self.edge_neighbour.push(index);
@@ -81,52 +82,65 @@ impl Batch {
         }
     }
 
-    #[inline]
-    fn add_facet(
-        &mut self,
-        Moment { view, clock, tick, needs }: Moment<'_>,
-        facet: u32,
-        has_edges: bool,
-    ) {
-        let (plane, sides, lattice) = (view.plane(facet), view.ring(facet), &view.parts().lattice);
-        let moments = view.trace(facet, tick, &mut self.corners);
-        let (normal, projected_area) =
-            (lattice.normal_of(plane.start), moments.area() * clock.chart.area());
+    #[inline(always)]
+    fn add_facet(&mut self, moment: &Moment<'_>, facet: u32, has_edges: bool) {
+        let &Moment { view, clock, normals, tick, needs } = moment;
+        let normal = normals[usize::from(view.orientation(facet))];
+        let moments = if has_edges || needs.any(Needs::PERIMETER) {
+            self.add_edges(moment, facet, normal, has_edges)
+        } else {
+            view.trace(facet, tick, |_, _| {})
+        };
+        let projected_area = moments.area() * clock.chart.area();
+        let centroid = || view.plane(facet).lift(moments.centroid(), tick);
         self.normal.push(normal);
         self.projected_area.push(projected_area);
         if needs.any(Needs::AREA) {
             self.area.push(projected_area / normal[2]);
         }
         if needs.any(Needs::SIDES) {
-            self.sides.push(sides.len() as u32);
+            self.sides.push(view.ring(facet).len() as u32);
         }
         if needs.any(Needs::MEAN_HEIGHT) {
-            self.mean_height.push(clock.height(plane.lift(moments.centroid(), tick)[2], tick));
+            self.mean_height.push(clock.height(centroid()[2], tick));
         }
         if needs.any(Needs::CENTROID) {
-            let [x, y, _] = clock.position(plane.lift(moments.centroid(), tick), tick);
+            let [x, y, _] = clock.position(centroid(), tick);
             self.centroid.push([x, y]);
         }
-        if !(has_edges || needs.any(Needs::PERIMETER)) {
-            return;
-        }
-        let (first_edge, mut perimeter) = (self.edge_length.len(), 0.0);
-        for (index, side) in sides.iter().enumerate() {
-            let (from, to) = (self.corners[index], self.corners[ring::next(sides, index)]);
+    }
+
+    /// Adds the perimeter if it is needed and, with `has_edges`, every edge.
+    #[inline(never)]
+    fn add_edges(
+        &mut self,
+        moment: &Moment<'_>,
+        facet: u32,
+        normal: [f64; 3],
+        has_edges: bool,
+    ) -> Moments {
+        let &Moment { view, clock, normals, tick, needs } = moment;
+        let (first_edge, sides, slope) =
+            (self.edge_length.len(), view.ring(facet), [0, 1].map(|axis| normal[axis] / normal[2]));
+        let moments = view.trace(facet, tick, |from, to| {
             let [x, y] = clock.chart.place([to[0] - from[0], to[1] - from[1]]);
-            let z = (normal[0] * x + normal[1] * y) / normal[2];
-            let length = (x * x + y * y + z * z).sqrt();
-            perimeter += length;
-            if has_edges {
-                self.edge_length.push(length);
-                self.edge_convex.push(side.ridge);
-                self.edge_normal.push(lattice.normal_of(view.plane(side.neighbour).start));
-                self.edge_previous.push((first_edge + ring::previous(sides, index)) as u32);
-                self.edge_spoke_convex.push(is_spoke_convex(view, facet, sides, index));
-            }
+            self.edge_length.push((x * x + y * y + (slope[0] * x + slope[1] * y).powi(2)).sqrt());
+        });
+        let lengths = &mut self.edge_length[first_edge..];
+        self.perimeter.extend(needs.any(Needs::PERIMETER).then(|| lengths.iter().sum::<f64>()));
+        if !has_edges {
+            self.edge_length.truncate(first_edge);
+            return moments;
         }
-        self.perimeter.extend(needs.any(Needs::PERIMETER).then_some(perimeter));
-        self.edge_start.extend(has_edges.then_some(self.edge_length.len() as u32));
+        ring::loops(sides).for_each(|range| lengths[range].rotate_right(1));
+        for (index, side) in sides.iter().enumerate() {
+            self.edge_convex.push(side.ridge);
+            self.edge_normal.push(normals[usize::from(view.orientation(side.neighbour))]);
+            self.edge_previous.push((first_edge + ring::previous(sides, index)) as u32);
+            self.edge_spoke_convex.push(is_spoke_convex(view, facet, sides, index));
+        }
+        self.edge_start.push(self.edge_length.len() as u32);
+        moments
     }
 
     /// The arrays for the first `count` facets and their neighbours.
@@ -151,7 +165,7 @@ fn is_spoke_convex(view: View<'_>, facet: u32, sides: &[Side], index: usize) -> 
     if before.ridge == side.ridge {
         // All three edges agree exactly where the gradients turn left.
         let [a, b, c] =
-            [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start);
+            [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start());
         return side.ridge == (turn(a, b, c) > 0);
     }
     let (left, right) = (view.ring(side.neighbour), view.ring(before.neighbour));

@@ -46,8 +46,8 @@ impl Surveyor<'_> {
         let moment =
             (PROBE * speeds.rise / speeds.scale()).min(0.1 * time_left.unwrap_or(f64::INFINITY));
         let (clock, mut later) = (Clock::new(parts, moment, speeds.drift), readings.clone());
-        for (plane, reading) in stage.planes.iter_mut().zip(&*readings) {
-            plane.rate = clock.rate(speeds.capped(reading.velocity));
+        for (plane, reading) in stage.planes().iter_mut().zip(&*readings) {
+            plane.set_rate(clock.rate(speeds.capped(reading.velocity)), 0);
         }
         self.read(stage.view(parts), &clock, TICKS as f64, |facet| facet as u32, &mut later)?;
         *paces = readings.iter().map(|reading| Pace::first(reading.velocity)).collect();

@@ -25,6 +25,8 @@ pub(crate) struct Reading {
 pub(crate) struct Surveyor<'a> {
     pub law: &'a dyn Law,
     pub needs: Needs,
+    /// By orientation.
+    pub normals: &'a [[f64; 3]],
     pub totals: Totals,
     pub seed: u64,
 }
@@ -39,7 +41,7 @@ impl Surveyor<'_> {
         facet: impl Fn(usize) -> u32 + Sync,
         readings: &mut [Reading],
     ) -> Result<(), Error> {
-        let moment = Moment { view, clock, tick, needs: self.needs };
+        let moment = Moment { view, clock, normals: self.normals, tick, needs: self.needs };
         let batches = readings.par_chunks_mut(BATCH).enumerate();
         let outcomes = batches.map_init(<(Batch, Vec<f64>)>::default, |(batch, velocities), (index, readings)| {
             let facets = (index * BATCH..index * BATCH + readings.len()).map(&facet);
@@ -81,7 +83,10 @@ impl Surveyor<'_> {
     /// The whole-surface sums at the start of a step.
     pub fn sum(&self, view: View<'_>, clock: &Clock) -> Result<Totals, Error> {
         let needs = self.needs | Needs::AREA | Needs::PERIMETER | Needs::MEAN_HEIGHT;
-        let (moment, count) = (Moment { view, clock, tick: 0.0, needs }, view.parts().offset.len());
+        let (moment, count) = (
+            Moment { view, clock, normals: self.normals, tick: 0.0, needs },
+            view.parts().offset.len(),
+        );
         let share = |batch: &mut Batch, first: usize| {
             let size = BATCH.min(count - first);
             self.measure(batch, moment, first as u32..(first + size) as u32);

@@ -13,13 +13,13 @@ use std::cmp::Ordering;
 
 use facetflow_surface::EventKind;
 use facetflow_surface::exact::{Line, Ruled, Side, minus, ring, turn};
-use smallvec::SmallVec;
 
 use super::scene::rewind;
-use super::{Context, Interrupt, Surgeon};
+use super::{Interrupt, Surgeon};
 use crate::kinetic::{Change, Forecast, Happening, Instant, Mesh, MovingLine, vanishing};
 
-type Ring = SmallVec<[Side; 32]>;
+/// A facet, an index into its ring, and the side to put there, or none to take one out.
+type Edit = (u32, usize, Option<Side>);
 
 /// How a facet's own first failure compares with an event, or None if that is too close to tell.
 fn readiness(
@@ -34,26 +34,11 @@ fn readiness(
     }
 }
 
-fn without(sides: &[Side], index: usize) -> Ring {
-    let mut ring = Ring::from_slice(sides);
-    if ring.remove(index).ends_loop {
-        ring[index - 1].ends_loop = true;
-    }
-    ring
-}
-
-fn with(sides: &[Side], index: usize, side: Side) -> Ring {
-    let mut ring = Ring::from_slice(sides);
-    ring.insert(index, side);
-    ring
-}
-
 impl Surgeon {
     /// False if the event needs the general procedure.
     pub(super) fn perform_directly(
         &mut self,
         mesh: &mut Mesh<'_>,
-        context: &Context<'_>,
         facet: u32,
     ) -> Result<bool, Interrupt> {
         let record = mesh.view().record(facet);
@@ -68,7 +53,7 @@ impl Surgeon {
                 {
                     return self.remove_triangle(mesh, other);
                 }
-                self.switch(mesh, context, facet, edge as usize)
+                self.switch(mesh, facet, edge as usize)
             }
         }
     }
@@ -87,36 +72,27 @@ impl Surgeon {
         self.scene.set_time(time).map(|()| time)
     }
 
-    fn rewrite(&mut self, mesh: &mut Mesh<'_>, kind: EventKind, rings: &[(u32, Ring)]) {
+    fn rewrite(&mut self, mesh: &mut Mesh<'_>, kind: EventKind, edits: &[Edit]) {
         let time = self.scene.time;
         mesh.begin(time, Happening { kind, place: self.scene.place, resolutions: 1, chosen: 0 });
-        for (facet, ring) in rings {
-            mesh.touch(*facet, Change::Edges);
-            mesh.set_ring(*facet, ring);
-            let forecast = if ring.is_empty() {
-                Forecast::NEVER
-            } else {
-                self.scene.predictor.predict_ring(
-                    mesh.view(),
-                    mesh.view().plane(*facet),
-                    ring,
-                    &time,
-                )
-            };
-            mesh.set_forecast(*facet, forecast);
+        for &(facet, index, side) in edits {
+            mesh.touch(facet, Change::Edges);
+            mesh.splice(facet, index, side);
+            let forecast = self.scene.predictor.predict(mesh.view(), facet, &time);
+            mesh.set_forecast(facet, forecast);
         }
     }
 
     fn remove_triangle(&mut self, mesh: &mut Mesh<'_>, facet: u32) -> Result<bool, Interrupt> {
         let &[a, b, c] = mesh.view().ring(facet) else { return Ok(false) };
-        let [first, second, third] = [a, b, c].map(|side| mesh.view().plane(side.neighbour).start);
+        let [first, second, third] =
+            [a, b, c].map(|side| mesh.view().plane(side.neighbour).start());
         if turn(first, second, third) == 0 {
             return Ok(false);
         }
         let time = self.time_edge(mesh, facet, [a, b, c])?;
-        let mut rings =
-            [a.neighbour, b.neighbour, c.neighbour, facet].map(|facet| (facet, Ring::new()));
-        for (neighbour, ring) in &mut rings[..3] {
+        let mut edits = [a, b, c].map(|side| (side.neighbour, 0, None));
+        for (neighbour, index, _) in &mut edits {
             readiness(mesh, *neighbour, &time)?;
             let (sides, edge) = (
                 mesh.view().ring(*neighbour),
@@ -125,19 +101,16 @@ impl Surgeon {
             if sides.get(edge).is_none_or(|side| side.neighbour != facet) {
                 return Ok(false);
             }
-            *ring = without(sides, edge);
+            *index = edge;
         }
-        self.rewrite(mesh, EventKind::FacetVanish, &rings);
+        self.rewrite(mesh, EventKind::FacetVanish, &edits);
+        mesh.touch(facet, Change::Edges);
+        mesh.set_ring(facet, &[]);
+        mesh.set_forecast(facet, Forecast::NEVER);
         Ok(true)
     }
 
-    fn switch(
-        &mut self,
-        mesh: &mut Mesh<'_>,
-        _context: &Context<'_>,
-        own: u32,
-        edge: usize,
-    ) -> Result<bool, Interrupt> {
+    fn switch(&mut self, mesh: &mut Mesh<'_>, own: u32, edge: usize) -> Result<bool, Interrupt> {
         let sides = mesh.view().ring(own);
         let before = ring::previous(sides, edge);
         let [back, other, front] =
@@ -166,7 +139,7 @@ impl Surgeon {
         }
         let (other_before, other_after) =
             (ring::previous(other_sides, twin), ring::next(other_sides, twin));
-        // Only where ridge meets valley at both ends can the edge pass neutrally.
+        // Only where ridges and valleys alternate can the edge also pass neutrally.
         let is_saddle = back.ridge != other_sides[other_after].ridge
             && front.ridge != other_sides[other_before].ridge;
         if is_saddle && back.ridge != front.ridge {
@@ -180,13 +153,13 @@ impl Surgeon {
         let facing = |to: Side, from: Side| {
             Side::new(to.neighbour, minus(to.image, from.image), ridge, false)
         };
-        let rings = [
-            (own, without(sides, edge)),
-            (other.neighbour, without(other_sides, twin)),
-            (back.neighbour, with(back_sides, in_back, facing(front, back))),
-            (front.neighbour, with(front_sides, in_front, facing(back, front))),
+        let edits = [
+            (own, edge, None),
+            (other.neighbour, twin, None),
+            (back.neighbour, in_back, Some(facing(front, back))),
+            (front.neighbour, in_front, Some(facing(back, front))),
         ];
-        self.rewrite(mesh, EventKind::NeighbourSwitch, &rings);
+        self.rewrite(mesh, EventKind::NeighbourSwitch, &edits);
         Ok(true)
     }
 }

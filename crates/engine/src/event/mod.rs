@@ -128,7 +128,7 @@ impl Surgeon {
             let cause = "a facet has too many edges for so long a step; choose a finer accuracy";
             return Err(Error::Invalid(cause.into()).into());
         }
-        if context.tuning.has_direct_paths && self.perform_directly(mesh, context, facet)? {
+        if context.tuning.has_direct_paths && self.perform_directly(mesh, facet)? {
             return Ok(());
         }
         self.scene.begin(mesh, facet)?;
@@ -158,24 +158,6 @@ impl Surgeon {
         let reaches_afar = theatre.scene.has_looked_afar || self.regrouper.has_joins();
         if matches!(resolved, Err(Interrupt::NoFit)) || (resolved.is_ok() && reaches_afar) {
             theatre.merge_simultaneous(patch)?;
-        }
-        if matches!(resolved, Err(Interrupt::NoFit)) && std::env::var_os("DUMP").is_some() {
-            eprintln!(
-                "NOFIT {:?}\n{:?}\n{:?}",
-                theatre.scene.failures, theatre.scene.seams, patch.sheets
-            );
-            for p in 0..patch.spokes.len() {
-                eprintln!("point {p}");
-                for ((d, im), s) in patch.around(p as u32).zip(patch.sectors(p as u32)) {
-                    eprintln!(
-                        "   sheet {} {im:?} normal {:?} to {} {:?}",
-                        patch.dart(d).sheet,
-                        patch.dart(d).normal,
-                        patch.twin(d).start as i32,
-                        s
-                    );
-                }
-            }
         }
         resolved?;
         let happening = theatre.scene.name(patch, self.unfolder.ribbons(), &self.regrouper.outcome);

@@ -99,20 +99,25 @@ impl Regrouper {
         if self.outcome.splits > 0 { self.introduce_pieces(theatre, patch) } else { Ok(()) }
     }
 
-    /// A side of a sheet that is `shift` from its root, as a side between roots.
-    #[inline]
-    fn push(&mut self, side: Side, shift: Image) {
-        let image = plus(side.image, shift);
-        self.sides.push(
-            match self.absorbed.binary_search_by_key(&side.neighbour, |absorbed| absorbed.0) {
-                Ok(index) => Side {
-                    neighbour: self.absorbed[index].1,
-                    image: minus(image, self.absorbed[index].2),
-                    ..side
-                },
-                Err(_) => Side { image, ..side },
-            },
-        );
+    /// Adds sides of a sheet that is `shift` from its root, as sides between roots.
+    #[inline(always)]
+    fn push(&mut self, sides: &[Side], shift: Image) {
+        let between_roots = |side: &Side| {
+            let absorbed = match self.absorbed[..] {
+                [only] => Some(only).filter(|only| only.0 == side.neighbour),
+                ref all => all
+                    .binary_search_by_key(&side.neighbour, |absorbed| absorbed.0)
+                    .ok()
+                    .map(|index| all[index]),
+            };
+            let (_, neighbour, other_shift) = absorbed.unwrap_or((0, side.neighbour, [0, 0]));
+            Side { neighbour, image: minus(plus(side.image, shift), other_shift), ..*side }
+        };
+        if self.absorbed.is_empty() {
+            self.sides.extend(sides.iter().copied());
+        } else {
+            self.sides.extend(sides.iter().map(between_roots));
+        }
     }
 
     fn close_loop(&mut self, root: u32, first: usize) -> Result<(), Interrupt> {
@@ -132,7 +137,7 @@ impl Regrouper {
             while !std::mem::replace(&mut self.is_read[dart as usize], true) {
                 let sheet = patch.dart(dart).sheet;
                 let shift = patch.root(sheet).1;
-                self.push(patch.side(dart), shift);
+                self.push(&[patch.side(dart)], shift);
                 if patch.dart(dart).next != NONE {
                     dart = patch.dart(dart).next;
                     continue;
@@ -140,8 +145,14 @@ impl Regrouper {
                 let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
                 let mut side = ring::next(sides, theatre.scene.spans[dart as usize].side as usize);
                 while theatre.scene.first_dart(sheet, side) == NONE {
-                    self.push(sides[side], shift);
-                    side = ring::next(sides, side);
+                    let slots = &theatre.scene.slots(sheet)[side + 1..];
+                    let run = sides[side..]
+                        .iter()
+                        .zip(slots)
+                        .take_while(|(side, next)| !side.ends_loop && **next == NONE);
+                    let last = side + run.count();
+                    self.push(&sides[side..=last], shift);
+                    side = ring::next(sides, last);
                 }
                 dart = theatre.scene.first_dart(sheet, side);
             }
@@ -159,21 +170,13 @@ impl Regrouper {
         for sheet in 0..patch.sheets.len() as u32 {
             let (root, shift) = patch.root(sheet);
             let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
-            for range in ring::loops(sides) {
-                if range.clone().all(|side| theatre.scene.first_dart(sheet, side) == NONE) {
-                    let first = self.sides.len();
-                    let is_old_hole = range.start > 0;
-                    if self.absorbed.is_empty() {
-                        self.sides.extend_from_slice(&sides[range]);
-                    } else {
-                        sides[range].iter().for_each(|&side| self.push(side, shift));
-                    }
-                    self.loops.push(Loop {
-                        sheet: root,
-                        sides: first..self.sides.len(),
-                        is_old_hole,
-                    });
-                }
+            let slots = theatre.scene.slots(sheet);
+            for range in ring::loops(sides)
+                .filter(|range| slots[range.clone()].iter().all(|&dart| dart == NONE))
+            {
+                let (first, is_old_hole) = (self.sides.len(), range.start > 0);
+                self.push(&sides[range], shift);
+                self.loops.push(Loop { sheet: root, sides: first..self.sides.len(), is_old_hole });
             }
         }
     }
@@ -188,7 +191,7 @@ impl Regrouper {
         let (view, sheet) = (theatre.mesh.view(), self.loops[loops.start].sheet);
         let plane = view.plane(patch.sheets[sheet as usize].facet);
         let normal = |side: &Side| {
-            Line::between(plane.start, view.plane(side.neighbour).start, side.ridge).normal
+            Line::between(plane.start(), view.plane(side.neighbour).start(), side.ridge).normal
         };
         let is_outer = |found: &Loop| {
             !found.is_old_hole

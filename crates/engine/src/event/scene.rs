@@ -136,6 +136,12 @@ impl Scene {
         self.slots[self.taken[sheet as usize].first_slot + side]
     }
 
+    /// The first dart of each of a sheet's sides, and after them those of later sheets.
+    #[inline]
+    pub fn slots(&self, sheet: u32) -> &[u32] {
+        &self.slots[self.taken[sheet as usize].first_slot..]
+    }
+
     #[inline]
     pub fn point(&self, mut point: u32) -> u32 {
         while self.same_point[point as usize] != point {

@@ -7,7 +7,7 @@ use facetflow_surface::surgery::{NONE, Patch};
 use super::Interrupt;
 use super::collapse::Landing;
 use super::scene::Theatre;
-use crate::kinetic::{MovingLine, MovingPlane};
+use crate::kinetic::MovingLine;
 
 impl Theatre<'_, '_, '_> {
     pub fn shoot_across(
@@ -79,15 +79,15 @@ impl Theatre<'_, '_, '_> {
             return None;
         }
         let view = self.mesh.view();
-        let plane = |spoke: u32, image| {
-            let plane = view.plane(patch.sheets[patch.dart(spoke).sheet as usize].facet);
-            MovingPlane { start: view.parts().lattice.shifted(plane.start, image), ..*plane }
+        let plane = |spoke: u32| view.plane(patch.sheets[patch.dart(spoke).sheet as usize].facet);
+        let lines = |(other, image)| {
+            let (image, periods) = (minus(image, host_image), &view.parts().lattice.periods);
+            [true, false]
+                .map(|ridge| MovingLine::between(plane(spoke), plane(other), image, periods, ridge))
         };
-        let host = plane(spoke, [0, 0]);
-        let others =
-            patch.around(root).map(|(other, image)| plane(other, minus(image, host_image)));
-        let ray = others
-            .flat_map(|other| [true, false].map(|ridge| MovingLine::between(&host, &other, ridge)))
+        let ray = patch
+            .around(root)
+            .flat_map(lines)
             .find(|line| line.normal != [0, 0] && Patch::by_angle(line.normal, normal).is_eq())?;
         let origin =
             self.start_lines(patch, spoke).into_iter().find(|line| !line.is_parallel_to(&ray))?;

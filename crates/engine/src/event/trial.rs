@@ -45,7 +45,7 @@ fn persistence_of(
     let wanted = law(view, &facets, time.rough)?;
     let change = |facet: u32| {
         let index = facets.iter().position(|&known| known == facet);
-        index.map_or(0.0, |index| wanted[index] - view.plane(facet).rate as f64)
+        index.map_or(0.0, |index| wanted[index] - view.plane(facet).rate() as f64)
     };
     let mut least = None::<f64>;
     for &facet in &facets {

@@ -57,9 +57,9 @@ impl Stage {
             |(tile, (orientation, offset, first_side, sides, carried))| {
                 let mut written = 0;
                 for (index, &(facet, slot)) in rolls[tile].facets.iter().enumerate() {
-                    let plane = &self.planes[facet as usize];
-                    orientation[index] = parts.orientation[view.ancestor(facet) as usize];
-                    offset[index] = plane.start.c + plane.rate * TICKS;
+                    let plane = &self.shared.planes[facet as usize];
+                    orientation[index] = view.orientation(facet);
+                    offset[index] = plane.start().c + plane.rate() * TICKS;
                     first_side[index] = (starts[tile].1 + written) as u32;
                     carried[index] = values[facet as usize];
                     let ring = self.tiles[tile].ring(parts, slot as usize);
@@ -69,8 +69,11 @@ impl Stage {
                 let mut image = 0;
                 for side in sides {
                     side.neighbour = renumbered[side.neighbour as usize];
-                    image =
-                        side.image.iter().fold(image, |most, boxes| boxes.unsigned_abs().max(most));
+                    if side.image != [0, 0] {
+                        image = image
+                            .max(side.image[0].unsigned_abs())
+                            .max(side.image[1].unsigned_abs());
+                    }
                 }
                 (offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0), image)
             },
@@ -79,9 +82,9 @@ impl Stage {
     }
 
     fn roll(&self, parts: &Parts, index: usize) -> Roll {
-        let (tile, first) = (&self.tiles[index], (index << self.tile_bits) as u32);
+        let (tile, first) = (&self.tiles[index], (index << self.shared.tile_bits) as u32);
         let starting = (tile.records.len() - tile.pieces.len()) as u32;
-        let ancestor = |piece: u32| self.ancestors[piece as usize - parts.offset.len()];
+        let ancestor = |piece: u32| self.shared.ancestors[piece as usize - parts.offset.len()];
         let mut pieces: Vec<_> = tile
             .pieces
             .iter()
@@ -108,9 +111,9 @@ impl Stage {
     }
 
     fn renumbering(&self, parts: &Parts, rolls: &[Roll], starts: &[(usize, usize)]) -> Vec<u32> {
-        let mut renumbered = vec![0; self.planes.len()];
+        let mut renumbered = vec![0; self.shared.planes.len()];
         let tiles =
-            renumbered[..parts.offset.len()].par_chunks_mut(1 << self.tile_bits).enumerate();
+            renumbered[..parts.offset.len()].par_chunks_mut(1 << self.shared.tile_bits).enumerate();
         let pieces: Vec<Vec<(u32, u32)>> = tiles
             .map(|(tile, renumbered)| {
                 let mut pieces = Vec::new();

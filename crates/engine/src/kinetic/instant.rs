@@ -87,13 +87,41 @@ fn determinants(lines: [&MovingLine; 3]) -> [i128; 2] {
 
 /// The plane `Z = p·X + q·Y + c + rate·τ`.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
 pub(crate) struct MovingPlane {
-    pub start: Plane,
-    pub rate: i64,
+    /// `[p, q, c, rate]` in floats, which is all that most passes read.
+    rough: [f64; 4],
+    start: Plane,
+    rate: i64,
 }
 
 impl MovingPlane {
-    /// The plane with its rate in place of its offset: how things stand around an event just after it.
+    #[inline]
+    pub fn at_rest(start: Plane) -> Self {
+        Self {
+            rough: [f64::from(start.p), f64::from(start.q), start.c as f64, 0.0],
+            start,
+            rate: 0,
+        }
+    }
+
+    #[inline]
+    pub fn rough(&self) -> [f64; 4] {
+        self.rough
+    }
+
+    /// Where it would be at tick 0.
+    #[inline]
+    pub fn start(&self) -> Plane {
+        self.start
+    }
+
+    #[inline]
+    pub fn rate(&self) -> i64 {
+        self.rate
+    }
+
+    /// The plane with its rate in place of its offset: how things stand just after an event.
     #[inline]
     pub fn motion(&self) -> Plane {
         Plane { c: self.rate, ..self.start }
@@ -102,14 +130,16 @@ impl MovingPlane {
     /// The point of the plane over a place, in floats.
     #[inline]
     pub fn lift(&self, [x, y]: [f64; 2], tick: f64) -> [f64; 3] {
-        let Plane { p, q, c } = self.start;
-        [x, y, f64::from(p) * x + f64::from(q) * y + c as f64 + self.rate as f64 * tick]
+        let [p, q, c, rate] = self.rough;
+        [x, y, p * x + q * y + c + rate * tick]
     }
 
     /// Changes the rate at a tick without moving the plane there.
+    #[inline]
     pub fn set_rate(&mut self, rate: i64, tick: i64) {
         self.start.c += (self.rate - rate) * tick;
         self.rate = rate;
+        (self.rough[2], self.rough[3]) = (self.start.c as f64, rate as f64);
     }
 }
 
@@ -122,9 +152,17 @@ pub(crate) struct MovingLine {
 }
 
 impl MovingLine {
-    #[inline]
-    pub fn between(facet: &MovingPlane, neighbour: &MovingPlane, ridge: bool) -> Self {
-        let Line { normal, offset } = Line::between(facet.start, neighbour.start, ridge);
+    /// The edge of `facet` with `neighbour`, once that is moved by `image` boxes.
+    #[inline(always)]
+    pub fn between(
+        facet: &MovingPlane,
+        neighbour: &MovingPlane,
+        image: Image,
+        periods: &Periods,
+        ridge: bool,
+    ) -> Self {
+        let Line { normal, offset } =
+            Line::between(facet.start, neighbour.start.shifted(image, periods), ridge);
         Self {
             normal,
             offset,
@@ -148,17 +186,14 @@ impl MovingLine {
         Line { normal: self.normal, offset: self.offset + self.rate * tick }
     }
 
-    /// The line at rest, as near as floats give it at a rough time.
-    #[inline]
-    pub fn rounded(&self, tick: f64) -> Line {
-        let moved = if tick == 0.0 { 0 } else { (self.rate as f64 * tick) as i64 };
-        Line { normal: self.normal, offset: self.offset + moved }
-    }
-
     /// Where two lines cross at a rough time.
     #[inline]
     pub fn meet(&self, other: &Self, tick: f64) -> [f64; 2] {
-        self.rounded(tick).meet(&other.rounded(tick))
+        let rest = |line: &Self| Line {
+            normal: line.normal,
+            offset: line.offset + (line.rate as f64 * tick) as i64,
+        };
+        rest(self).meet(&rest(other))
     }
 
     #[inline]

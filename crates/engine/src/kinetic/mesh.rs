@@ -8,15 +8,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use facetflow_surface::exact::{Moments, Parts, Side, ring};
+use facetflow_surface::exact::{Parts, Side};
 
 use super::journal::Journal;
-use super::{Forecast, MovingLine, MovingPlane};
+use super::view::Shared;
+use super::{Forecast, MovingPlane, View};
 
 /// Set in `Record::first_side` when the ring is in the tile's own store.
 const REWRITTEN: u32 = 1 << 31;
-
-pub(crate) type Corners = smallvec::SmallVec<[[f64; 2]; 32]>;
 
 /// Facets by the rough time of their next failure. Entries may be stale.
 pub(super) type Queue = BinaryHeap<Reverse<(u64, u32)>>;
@@ -59,151 +58,8 @@ pub(super) struct Tile {
     pub journal: Journal,
 }
 
-/// What all threads read and none changes between pauses.
-#[derive(Clone, Copy)]
-pub(super) struct Shared<'a> {
-    pub parts: &'a Parts,
-    pub planes: &'a [MovingPlane],
-    /// The tile and slot of each piece made before the last pause.
-    pub homes: &'a [[u32; 2]],
-    /// The starting facet that each of them comes from.
-    pub ancestors: &'a [u32],
-    pub tile_bits: u32,
-    pub tile_count: usize,
-}
-
-/// Read access to some or all tiles.
-#[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
-    pub(super) shared: Shared<'a>,
-    pub(super) tiles: &'a [Tile],
-    pub(super) first_tile: usize,
-}
-
-impl<'a> View<'a> {
-    #[inline]
-    pub fn parts(&self) -> &'a Parts {
-        self.shared.parts
-    }
-
-    /// The facet's tile among those in view, out of range if it is not, and its slot there.
-    #[inline]
-    pub(super) fn home(&self, facet: u32) -> (usize, usize) {
-        let (index, bits) = (facet as usize, self.shared.tile_bits);
-        if index < self.shared.parts.offset.len() {
-            return ((index >> bits).wrapping_sub(self.first_tile), index & ((1 << bits) - 1));
-        }
-        self.home_of_piece(index)
-    }
-
-    fn home_of_piece(&self, index: usize) -> (usize, usize) {
-        if let Some(&[tile, slot]) = self.shared.homes.get(index - self.shared.parts.offset.len()) {
-            return ((tile as usize).wrapping_sub(self.first_tile), slot as usize);
-        }
-        let (tile, rank) = self.new_piece(index);
-        (tile, self.tiles[tile].records.len() - self.tiles[tile].new_pieces.len() + rank)
-    }
-
-    /// Tiles number their new pieces in turn, so that ids never depend on another thread.
-    fn new_piece(&self, index: usize) -> (usize, usize) {
-        let (serial, tiles) = (index - self.shared.planes.len(), self.shared.tile_count);
-        (serial % tiles - self.first_tile, serial / tiles)
-    }
-
-    #[inline]
-    pub fn owns(&self, facet: u32) -> bool {
-        self.home(facet).0 < self.tiles.len()
-    }
-
-    #[inline]
-    pub fn record(&self, facet: u32) -> &'a Record {
-        let (tile, slot) = self.home(facet);
-        &self.tiles[tile].records[slot]
-    }
-
-    #[inline]
-    pub fn ring(&self, facet: u32) -> &'a [Side] {
-        let (tile, slot) = self.home(facet);
-        self.tiles[tile].ring(self.shared.parts, slot)
-    }
-
-    #[inline]
-    pub fn plane(&self, facet: u32) -> &'a MovingPlane {
-        self.shared.planes.get(facet as usize).unwrap_or_else(|| {
-            let (tile, rank) = self.new_piece(facet as usize);
-            &self.tiles[tile].new_pieces[rank].0
-        })
-    }
-
-    /// Every facet that there is, in order.
-    #[cfg(test)]
-    pub fn facets(&self) -> Vec<u32> {
-        let mut facets: Vec<u32> = (0..self.parts().offset.len() as u32).collect();
-        for (index, tile) in self.tiles.iter().enumerate() {
-            let id =
-                |rank: usize| (self.shared.planes.len() + rank * self.tiles.len() + index) as u32;
-            facets.extend(tile.pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
-        }
-        facets.retain(|&facet| self.record(facet).sides > 0);
-        facets.sort_unstable();
-        facets
-    }
-
-    /// The facet at the start of the step that this one is, or was split from.
-    pub fn ancestor(&self, mut facet: u32) -> u32 {
-        while facet as usize >= self.shared.planes.len() {
-            let (tile, rank) = self.new_piece(facet as usize);
-            facet = self.tiles[tile].new_pieces[rank].1;
-        }
-        (facet as usize)
-            .checked_sub(self.shared.parts.offset.len())
-            .map_or(facet, |piece| self.shared.ancestors[piece])
-    }
-
-    /// The line of one side of the facet that lies in `plane`.
-    #[inline]
-    pub fn line(&self, plane: &MovingPlane, side: &Side) -> MovingLine {
-        let mut neighbour = *self.plane(side.neighbour);
-        neighbour.start = self.shared.parts.lattice.shifted(neighbour.start, side.image);
-        MovingLine::between(plane, &neighbour, side.ridge)
-    }
-
-    /// The junction at the start of a side at a rough tick, in lattice coordinates.
-    pub fn junction(&self, facet: u32, side: usize, tick: f64) -> [f64; 3] {
-        let (plane, sides) = (self.plane(facet), self.ring(facet));
-        let [before, line] =
-            [ring::previous(sides, side), side].map(|side| self.line(plane, &sides[side]));
-        plane.lift(before.meet(&line, tick), tick)
-    }
-
-    /// A facet's corners at a rough tick, and the moments of the polygon that they make.
-    #[inline]
-    pub fn trace(&self, facet: u32, tick: f64, corners: &mut Corners) -> Moments {
-        let (plane, sides) = (self.plane(facet), self.ring(facet));
-        let line = |side: &Side| self.line(plane, side).rounded(tick);
-        corners.clear();
-        corners.resize(sides.len(), [0.0; 2]);
-        for range in ring::loops(sides) {
-            let mut before = line(&sides[range.end - 1]);
-            for (corner, line) in
-                corners[range.clone()].iter_mut().zip(sides[range].iter().map(line))
-            {
-                *corner = std::mem::replace(&mut before, line).meet(&line);
-            }
-        }
-        let mut moments = Moments::about(corners[0]);
-        ring::loops(sides).for_each(|range| moments.add_loop(corners[range].iter().copied()));
-        moments
-    }
-
-    /// A facet's area at a rough tick, in lattice coordinates.
-    pub fn area(&self, facet: u32, tick: f64) -> f64 {
-        self.trace(facet, tick, &mut Corners::new()).signed_area()
-    }
-}
-
 impl Tile {
-    #[inline]
+    #[inline(always)]
     pub fn ring<'a>(&'a self, parts: &'a Parts, slot: usize) -> &'a [Side] {
         let record = &self.records[slot];
         let store = if record.first_side & REWRITTEN == 0 { &parts.sides } else { &self.sides };
@@ -227,19 +83,25 @@ pub(super) struct Seams {
 
 /// Write access to one tile, or to all of them together with the seams.
 pub(crate) struct Mesh<'a> {
-    pub(super) shared: Shared<'a>,
+    pub(super) parts: &'a Parts,
+    pub(super) shared: &'a Shared,
     pub(super) tiles: &'a mut [Tile],
     pub(super) first_tile: usize,
     pub(super) seams: Option<&'a mut Seams>,
 }
 
 impl Mesh<'_> {
-    #[inline]
+    #[inline(always)]
     pub fn view(&self) -> View<'_> {
-        View { shared: self.shared, tiles: self.tiles, first_tile: self.first_tile }
+        View {
+            parts: self.parts,
+            shared: self.shared,
+            tiles: self.tiles,
+            first_tile: self.first_tile,
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn record_mut(&mut self, facet: u32) -> &mut Record {
         let (tile, slot) = self.view().home(facet);
         &mut self.tiles[tile].records[slot]
@@ -259,6 +121,30 @@ impl Mesh<'_> {
         (record.first_side, record.sides) =
             (tile.sides.len() as u32 | REWRITTEN, ring.len() as u32);
         tile.sides.extend_from_slice(ring);
+    }
+
+    /// Puts a side before the one at `index`, or else takes that one out.
+    #[inline]
+    pub fn splice(&mut self, facet: u32, index: usize, side: Option<Side>) {
+        let (tile, slot) = self.view().home(facet);
+        let Tile { records, sides, .. } = &mut self.tiles[tile];
+        let (record, first) = (&mut records[slot], sides.len());
+        let old = (record.first_side & !REWRITTEN) as usize;
+        let old = old..old + record.sides as usize;
+        if record.first_side & REWRITTEN == 0 {
+            sides.extend_from_slice(&self.parts.sides[old]);
+        } else {
+            sides.extend_from_within(old);
+        }
+        match side {
+            Some(side) => sides.insert(first + index, side),
+            None if sides.remove(first + index).ends_loop => {
+                sides[first + index - 1].ends_loop = true
+            }
+            None => {}
+        }
+        (record.first_side, record.sides) =
+            (first as u32 | REWRITTEN, (sides.len() - first) as u32);
     }
 
     #[inline]

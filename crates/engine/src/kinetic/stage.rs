@@ -3,20 +3,16 @@
 use facetflow_surface::exact::Parts;
 use rayon::prelude::*;
 
-use super::mesh::{Record, Seams, Shared, Tile};
+use super::mesh::{Record, Seams, Tile};
+use super::view::Shared;
 use super::{Change, Happening, Instant, Mesh, MovingPlane, Predictor, View};
 
 /// Reused from step to step, so that steps allocate next to nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Stage {
-    /// The starting facets' planes, then those of pieces, with gaps.
-    pub planes: Vec<MovingPlane>,
-    /// For each piece, the starting facet that it comes from.
-    pub(super) ancestors: Vec<u32>,
-    pub(super) homes: Vec<[u32; 2]>,
+    pub(super) shared: Shared,
     pub(super) tiles: Vec<Tile>,
     pub(super) seams: Seams,
-    pub(super) tile_bits: u32,
     pub(super) is_forecast: bool,
     /// The tick of the last pause.
     pub tick: i64,
@@ -37,18 +33,22 @@ impl Stage {
     /// Lays out a surface at rest, in tiles of `1 << tile_bits` facets.
     pub fn load(&mut self, parts: &Parts, tile_bits: u32) {
         let (count, size) = (parts.offset.len(), 1usize << tile_bits);
-        (self.tile_bits, self.tick, self.is_forecast) = (tile_bits, 0, false);
-        self.planes.resize(count, MovingPlane::default());
+        (self.tick, self.is_forecast) = (0, false);
+        let shared = &mut self.shared;
+        (shared.starting, shared.tile_bits, shared.tile_count) =
+            (count, tile_bits, count.div_ceil(size));
+        shared.planes.reserve_exact((count + count / 16).saturating_sub(shared.planes.len()));
+        shared.planes.resize(count, MovingPlane::default());
         self.tiles.resize_with(count.div_ceil(size), Tile::default);
-        self.ancestors.clear();
-        self.homes.clear();
+        shared.ancestors.clear();
+        shared.homes.clear();
         self.seams.queue.clear();
         self.seams.journal.clear();
-        let tiles = self.tiles.par_iter_mut().zip(self.planes.par_chunks_mut(size)).enumerate();
+        let tiles = self.tiles.par_iter_mut().zip(shared.planes.par_chunks_mut(size)).enumerate();
         tiles.for_each(|(index, (tile, planes))| {
             let facets = index * size..index * size + planes.len();
             for (plane, facet) in planes.iter_mut().zip(facets.clone()) {
-                *plane = MovingPlane { start: parts.plane(facet), rate: 0 };
+                *plane = MovingPlane::at_rest(parts.plane(facet));
             }
             tile.records.clear();
             tile.records.reserve_exact(planes.len() + planes.len() / 8);
@@ -62,31 +62,24 @@ impl Stage {
         });
     }
 
+    /// By facet id.
+    pub fn planes(&mut self) -> &mut [MovingPlane] {
+        &mut self.shared.planes
+    }
+
     pub fn view<'a>(&'a self, parts: &'a Parts) -> View<'a> {
-        let (tile_bits, tile_count) = (self.tile_bits, self.tiles.len());
-        let shared = Shared {
-            parts,
-            planes: &self.planes,
-            homes: &self.homes,
-            ancestors: &self.ancestors,
-            tile_bits,
-            tile_count,
-        };
-        View { shared, tiles: &self.tiles, first_tile: 0 }
+        View { parts, shared: &self.shared, tiles: &self.tiles, first_tile: 0 }
     }
 
     /// Write access to the whole mesh.
     pub fn mesh<'a>(&'a mut self, parts: &'a Parts) -> Mesh<'a> {
-        let Self { planes, homes, ancestors, tiles, seams, tile_bits, .. } = self;
-        let shared = Shared {
+        Mesh {
             parts,
-            planes,
-            homes,
-            ancestors,
-            tile_bits: *tile_bits,
-            tile_count: tiles.len(),
-        };
-        Mesh { shared, tiles, first_tile: 0, seams: Some(seams) }
+            shared: &self.shared,
+            tiles: &mut self.tiles,
+            first_tile: 0,
+            seams: Some(&mut self.seams),
+        }
     }
 
     /// Makes the events since the last pause final, and their pieces known to all tiles.
@@ -123,20 +116,20 @@ impl Stage {
     }
 
     fn publish_pieces(&mut self, starting: usize, pieces: &mut Vec<(u32, u32)>) {
-        let (first, tile_count) = (self.planes.len(), self.tiles.len());
+        let (first, tile_count) = (self.shared.planes.len(), self.tiles.len());
         let ranks = self.tiles.iter().map(|tile| tile.new_pieces.len()).max().unwrap_or(0);
-        self.planes.resize(first + ranks * tile_count, MovingPlane::default());
-        self.homes.resize(self.planes.len() - starting, [u32::MAX; 2]);
-        self.ancestors.resize(self.homes.len(), 0);
+        self.shared.planes.resize(first + ranks * tile_count, MovingPlane::default());
+        self.shared.homes.resize(self.shared.planes.len() - starting, [u32::MAX; 2]);
+        self.shared.ancestors.resize(self.shared.homes.len(), 0);
         for (index, tile) in self.tiles.iter_mut().enumerate() {
             let first_slot = tile.records.len() - tile.new_pieces.len();
             for (rank, (plane, parent)) in tile.new_pieces.drain(..).enumerate() {
                 let piece = first + rank * tile_count + index;
-                self.planes[piece] = plane;
-                self.homes[piece - starting] = [index as u32, (first_slot + rank) as u32];
+                self.shared.planes[piece] = plane;
+                self.shared.homes[piece - starting] = [index as u32, (first_slot + rank) as u32];
                 let older = (parent as usize).checked_sub(starting);
-                self.ancestors[piece - starting] =
-                    older.map_or(parent, |piece| self.ancestors[piece]);
+                self.shared.ancestors[piece - starting] =
+                    older.map_or(parent, |piece| self.shared.ancestors[piece]);
                 tile.pieces.push(piece as u32);
                 pieces.push((piece as u32, parent));
             }
@@ -147,8 +140,8 @@ impl Stage {
     pub fn change_rates(&mut self, parts: &Parts, rates: impl Iterator<Item = (u32, i64)>) {
         let mut stale = Vec::new();
         for (facet, rate) in rates {
-            if self.planes[facet as usize].rate != rate {
-                self.planes[facet as usize].set_rate(rate, self.tick);
+            if self.shared.planes[facet as usize].rate() != rate {
+                self.shared.planes[facet as usize].set_rate(rate, self.tick);
                 stale.push(facet);
                 stale.extend(self.view(parts).ring(facet).iter().map(|side| side.neighbour));
             }

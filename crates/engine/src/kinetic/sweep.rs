@@ -9,7 +9,7 @@ use std::cmp::{Ordering, Reverse};
 use facetflow_surface::exact::Parts;
 use rayon::prelude::*;
 
-use super::mesh::{Queue, Shared};
+use super::mesh::Queue;
 use super::{Instant, Mesh, Stage, TICKS};
 use crate::Error;
 use crate::event::{Context, Interrupt, Surgeon};
@@ -47,21 +47,13 @@ fn is_current(mesh: &Mesh<'_>, (time, facet): (u64, u32)) -> bool {
 impl Stage {
     /// Performs every event before the tick `end`.
     pub fn advance(&mut self, parts: &Parts, context: &Context<'_>, end: i64) -> Result<(), Halt> {
-        let (tile_bits, tile_count) = (self.tile_bits, self.tiles.len());
-        let shared = Shared {
-            parts,
-            planes: &self.planes,
-            homes: &self.homes,
-            ancestors: &self.ancestors,
-            tile_bits,
-            tile_count,
-        };
+        let (shared, tile_count) = (&self.shared, self.tiles.len());
         let pauses = [self.tick, end].map(Instant::tick);
         let is_forecast = std::mem::replace(&mut self.is_forecast, true);
         let surgeon = || Surgeon::new(&parts.lattice, pauses);
         let tiles = self.tiles.par_chunks_mut(1).enumerate().with_max_len(1);
         tiles.for_each_init(surgeon, |surgeon, (first_tile, tiles)| {
-            let mut mesh = Mesh { shared, tiles, first_tile, seams: None };
+            let mut mesh = Mesh { parts, shared, tiles, first_tile, seams: None };
             if !is_forecast {
                 mesh.forecast_tile(surgeon, &pauses[0]);
             }
@@ -106,8 +98,7 @@ impl Mesh<'_> {
     fn forecast_tile(&mut self, surgeon: &mut Surgeon, now: &Instant) {
         let first = self.first_tile << self.shared.tile_bits;
         for slot in 0..self.tiles[0].records.len() {
-            let (plane, ring) =
-                (&self.shared.planes[first + slot], self.shared.parts.ring(first + slot));
+            let (plane, ring) = (&self.shared.planes[first + slot], self.parts.ring(first + slot));
             let forecast = surgeon.predictor().predict_ring(self.view(), plane, ring, now);
             self.tiles[0].records[slot].forecast = forecast;
             self.tiles[0].schedule((first + slot) as u32, forecast);

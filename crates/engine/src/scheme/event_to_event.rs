@@ -38,7 +38,7 @@ impl Step<'_> {
         let tick_length = self.last_dt / TICKS as f64;
         self.breaking_ties(workspace, |workspace, nudges| {
             workspace.paces.clear();
-            for (facet, plane) in workspace.stage.planes.iter_mut().enumerate() {
+            for (facet, plane) in workspace.stage.planes().iter_mut().enumerate() {
                 let [read, given] = [&workspace.readings[facet], &midway[facet]]
                     .map(|reading| self.velocity(reading));
                 let jumped =
@@ -49,8 +49,8 @@ impl Step<'_> {
                     given,
                     ..Pace::first(read)
                 });
-                plane.rate =
-                    clock.rate(given + owed / clock.dt) + nudges.of(facet as u32, facet as u32);
+                let nudge = nudges.of(facet as u32, facet as u32);
+                plane.set_rate(clock.rate(given + owed / clock.dt) + nudge, 0);
             }
             self.sweep(workspace, nudges, TICKS)
         })

@@ -53,14 +53,19 @@ impl Step<'_> {
         (Pace { at: tick as u16, due: (tick + interval) as u16, ..pace }, clock.rate(velocity))
     }
 
-    fn start(&self, Workspace { stage, readings, paces, .. }: &mut Workspace, nudges: &Nudges) {
+    pub(super) fn start(
+        &self,
+        Workspace { stage, readings, paces, .. }: &mut Workspace,
+        nudges: &Nudges,
+    ) {
         let (clock, tick_length) = (self.clock(), self.last_dt / TICKS as f64);
         paces.resize(readings.len(), Pace::default());
         let facets =
-            (&mut stage.planes, paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
+            (stage.planes(), paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
         facets.for_each(|(facet, (plane, pace, reading))| {
-            (*pace, plane.rate) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
-            plane.rate += nudges.of(facet as u32, facet as u32);
+            let rate;
+            (*pace, rate) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
+            plane.set_rate(rate + nudges.of(facet as u32, facet as u32), 0);
         });
     }
 
@@ -92,7 +97,7 @@ impl Step<'_> {
             self.with_context(|context| stage.advance(self.parts, context, tick))?;
             stage.harvest(self.parts, least, harvest);
             tally.add(&harvest.events, &self.clock(), self.logs_events);
-            paces.resize(stage.planes.len(), Pace::default());
+            paces.resize(stage.planes().len(), Pace::default());
             harvest
                 .pieces
                 .iter()

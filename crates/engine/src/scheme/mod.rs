@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 use crate::dynamics::{Clock, Control, Pace, Reading, Speeds, Surveyor};
 use crate::event::Context;
-use crate::kinetic::{Harvest, Stage, View};
+use crate::kinetic::{Harvest, Stage, TICKS, View};
 use crate::{Error, Scheme};
 use tally::Tally;
 
@@ -101,8 +101,15 @@ impl Step<'_> {
     /// Sets every plane going at the law's velocity at the start of the step.
     fn set_out(&self, Workspace { stage, readings, .. }: &mut Workspace) {
         let (clock, facets) =
-            (self.clock(), stage.planes.par_iter_mut().zip(&*readings).with_min_len(4096));
-        facets.for_each(|(plane, reading)| plane.rate = clock.rate(self.velocity(reading)));
+            (self.clock(), stage.planes().par_iter_mut().zip(&*readings).with_min_len(4096));
+        facets.for_each(|(plane, reading)| plane.set_rate(clock.rate(self.velocity(reading)), 0));
+    }
+
+    /// Sets the planes going and writes where they end up, with no regard to events.
+    pub fn move_only(&self, workspace: &mut Workspace, offsets: &mut Vec<i64>) {
+        self.start(workspace, &ties::Nudges::default());
+        let planes = workspace.stage.planes().par_iter();
+        planes.map(|plane| plane.start().c + plane.rate() * TICKS).collect_into_vec(offsets);
     }
 
     /// Takes the step, which the scheme may shorten, on a stage loaded with the surface.

@@ -54,13 +54,7 @@ impl Step<'_> {
                     let [x, y, _] = self.clock().position(place, tick);
                     return Err(Error::Unresolved { time: self.clock().time(tick), place: [x, y] });
                 }
-                Err(Halt::Tie { facets, tick, place }) => {
-                    if std::env::var_os("TIES").is_some() {
-                        eprintln!(
-                            "TIE attempt {} tick {tick} {place:?} {facets:?}",
-                            nudges.attempt
-                        );
-                    }
+                Err(Halt::Tie { facets, tick, .. }) => {
                     nudges.tied.extend(facets);
                     nudges.pauses.push(tick as i64);
                 }

@@ -1,4 +1,4 @@
-//! Predicting for facets with hundreds or thousands of sides.
+//! Predicting for facets with holes, or with hundreds or thousands of sides.
 //!
 //! Only sides whose swept boxes meet can touch, so a first look takes one sweep. All failures found
 //! are remembered with the ring. When an event changes a few sides, only those are looked at again.
@@ -50,7 +50,7 @@ impl Watches {
         slack: f64,
     ) -> &[(Instant, Failure)] {
         let mut watch = std::mem::take(&mut self.spare);
-        (watch.plane, watch.since) = ((plane.start, plane.rate), now);
+        (watch.plane, watch.since) = ((plane.start(), plane.rate()), now);
         ring.clone_into(&mut watch.ring);
         watch.links.clear();
         for range in ring::loops(ring) {
@@ -104,28 +104,61 @@ impl Watches {
         self.moved.clear();
         self.moved.resize(old.ring.len(), GONE);
         let is_same = |a: &Side, b: &Side| a.faces(b.neighbour, b.image) && a.ridge == b.ridge;
-        let (mut guess, mut searches) = (0, 0);
-        for (index, side) in new.ring.iter().enumerate() {
-            let was = |&at: &usize| {
-                is_same(&old.ring[at], side)
-                    && (0..2).all(|end| {
-                        is_same(
-                            &old.ring[old.links[at][end] as usize],
-                            &new.ring[new.links[index][end] as usize],
-                        )
-                    })
+        let (mut index, mut guess) = (0, 0);
+        for _ in 0..MOST_CHANGES {
+            let Some(side) = new.ring.get(index) else { break };
+            let is_kept = |at: usize, index: usize| {
+                let ends = old.links[at].iter().zip(new.links[index]);
+                ends.into_iter().all(|(&old_end, new_end)| {
+                    is_same(&old.ring[old_end as usize], &new.ring[new_end as usize])
+                })
             };
-            let found = (guess..old.ring.len()).chain(0..guess.min(old.ring.len())).find(was);
-            searches += usize::from(found != Some(guess));
-            if searches > MOST_CHANGES {
-                return false;
+            let search = |from: usize| {
+                old.ring
+                    .iter()
+                    .enumerate()
+                    .skip(from)
+                    .find(|&(at, other)| is_same(other, side) && is_kept(at, index))
+            };
+            let Some((at, _)) = search(guess).or_else(|| search(0)) else {
+                self.changed.push(index);
+                new.boxes.push(old.boxes[0]);
+                index += 1;
+                continue;
+            };
+            // Sides go on matching for long runs. Only those next to a run's ends, or in the loops
+            // that it cuts short, can have other neighbours than before.
+            let run = old.ring[at..]
+                .iter()
+                .zip(&new.ring[index..])
+                .take_while(|(a, b)| a == b)
+                .count()
+                .max(1);
+            new.boxes.extend_from_slice(&old.boxes[at..at + run]);
+            let last = index + run - 1;
+            let loop_start =
+                new.ring[..last].iter().rposition(|side| side.ends_loop).map_or(0, |end| end + 1);
+            let loop_end =
+                index + new.ring[index..].iter().take_while(|side| !side.ends_loop).count();
+            let doubted = [loop_end.min(last), loop_start.max(index), last]
+                .map(|side| (side, self.moved[at + side - index]));
+            self.moved[at..at + run]
+                .iter_mut()
+                .zip(index as u32..)
+                .for_each(|(moved, to)| *moved = to);
+            for (side, before) in
+                doubted.into_iter().filter(|&(side, _)| !is_kept(at + side - index, side))
+            {
+                self.moved[at + side - index] = before;
+                self.changed.push(side);
             }
-            new.boxes.push(old.boxes[found.unwrap_or(0)]);
-            match found {
-                Some(at) => (self.moved[at], guess) = (index as u32, at + 1),
-                None => self.changed.push(index),
-            }
+            (index, guess) = (index + run, at + run);
         }
+        if index < new.ring.len() {
+            return false;
+        }
+        self.changed.sort_unstable();
+        self.changed.dedup();
         let moved = |side: u32| Some(self.moved[side as usize]).filter(|&side| side != GONE);
         let carry = |&(time, failure): &(Instant, Failure)| match failure {
             Failure::Edge(side) => Some((time, Failure::Edge(moved(side)?))),
@@ -159,7 +192,7 @@ impl Looker<'_> {
     }
 
     fn rough(&self, side: usize) -> Rough {
-        Rough::new(&self.line(side), self.since)
+        Rough::new(self.view, self.plane.rough(), &self.ring[side], self.since)
     }
 
     fn swept(&self, side: usize) -> Bounds {

@@ -5,7 +5,7 @@
 mod large;
 mod rough;
 
-use facetflow_surface::exact::{Lattice, Side, ring};
+use facetflow_surface::exact::{Lattice, Side};
 
 use super::{Instant, MovingPlane, TICKS, View};
 use large::Watches;
@@ -63,7 +63,8 @@ pub(crate) struct Predictor {
     /// Bounds the rounding of a determinant: six products of two normals and an offset below
     /// 2^62, each within a few dozen roundings.
     slack: f64,
-    sides: Vec<Rough>,
+    /// A loop's sides, between copies of its last and its first.
+    sides: [Rough; MANY_SIDES + 2],
     watches: Watches,
     pub earliest: Earliest,
 }
@@ -74,7 +75,7 @@ impl Predictor {
             lattice.orientations.as_flattened().iter().map(|p| p.abs()).max().unwrap_or(0);
         Self {
             slack: (2.0 * f64::from(steepest)).powi(2) * 65536.0,
-            sides: Vec::new(),
+            sides: [Rough::default(); MANY_SIDES + 2],
             watches: Watches::default(),
             earliest: Earliest { time: Instant::tick(0), failures: Vec::new() },
         }
@@ -95,9 +96,7 @@ impl Predictor {
     ) -> Forecast {
         self.earliest.time = Instant::tick(TICKS);
         self.earliest.failures.clear();
-        if ring.len() <= MANY_SIDES {
-            self.search(view, plane, ring, now);
-        } else {
+        if ring.len() > MANY_SIDES || !self.search(view, plane, ring, now) {
             for &(time, failure) in self.watches.failures(view, plane, ring, now.rough, self.slack)
             {
                 self.earliest.offer(time, failure, now);
@@ -112,45 +111,59 @@ impl Predictor {
         }
     }
 
-    /// Tries every edge, and every reflex corner against every side.
-    #[inline]
-    fn search(&mut self, view: View<'_>, plane: &MovingPlane, ring: &[Side], now: &Instant) {
-        let Self { slack, sides, earliest, .. } = self;
-        sides.clear();
-        sides.extend(ring.iter().map(|side| Rough::new(&view.line(plane, side), now.rough)));
+    /// Tries every edge, and every reflex corner against every side. False if the facet has holes.
+    #[inline(always)]
+    fn search(
+        &mut self,
+        view: View<'_>,
+        plane: &MovingPlane,
+        ring: &[Side],
+        now: &Instant,
+    ) -> bool {
+        let (count, own, slack) = (ring.len(), plane.rough(), self.slack);
+        let (sides, mut loops) = (&mut self.sides[..count + 2], 0);
+        for (rough, side) in sides[1..].iter_mut().zip(ring) {
+            *rough = Rough::new(view, own, side, now.rough);
+            loops += u32::from(side.ends_loop);
+        }
+        if loops != 1 {
+            return loops == 0;
+        }
+        (sides[0], sides[count + 1]) = (sides[count], sides[1]);
+
+        // Backwards, so that each side's bit is shifted into its place.
+        let (mut reflex_corners, mut short_sides) = (0u64, 0u64);
+        let mut next_turn = sides[0].turn_to(&sides[1]);
+        for [before, side, after] in sides.array_windows().rev() {
+            let turn = before.turn_to(side);
+            reflex_corners = reflex_corners << 1 | turn.to_bits() >> 63;
+            short_sides = short_sides << 1
+                | u64::from(rough::may_vanish([before, side, after], [turn, next_turn], slack));
+            next_turn = turn;
+        }
+        let before = |side: usize| if side == 0 { count - 1 } else { side - 1 };
+        let after = |side: usize| if side + 1 == count { 0 } else { side + 1 };
         let line = |side: usize| view.line(plane, &ring[side]);
-        let mut reflex_corners = 0u64;
-        for range in ring::loops(ring) {
-            let (mut before, mut index) = (range.end - 2, range.end - 1);
-            let mut turn = sides[before].turn_to(&sides[index]);
-            for after in range {
-                let next_turn = sides[index].turn_to(&sides[after]);
-                reflex_corners |= u64::from(next_turn < 0.0) << after;
-                if rough::may_vanish(
-                    [&sides[before], &sides[index], &sides[after]],
-                    [turn, next_turn],
-                    *slack,
-                ) && let Some(time) = vanishing(&[before, index, after].map(line))
-                {
-                    earliest.offer(time, Failure::Edge(index as u32), now);
-                }
-                (before, index, turn) = (index, after, next_turn);
+        let around = |side: usize| [line(before(side)), line(side), line(after(side))];
+        for side in bits(short_sides) {
+            if let Some(time) = vanishing(&around(side)) {
+                self.earliest.offer(time, Failure::Edge(side as u32), now);
             }
         }
         for corner in bits(reflex_corners) {
-            let before = ring::previous(ring, corner);
-            let (reflex, mut crossed) = (Reflex::new(&sides[before], &sides[corner]), 0u64);
-            for (index, side) in sides.iter().enumerate() {
-                crossed |= u64::from(reflex.may_cross(side, *slack)) << index;
+            let reflex = Reflex::new(&sides[corner], &sides[corner + 1]);
+            // The two sides on either hand it can reach only by an edge vanishing.
+            let (mut side, mut crossed) = (after(corner), 0u64);
+            for _ in 4..count {
+                side = after(side);
+                crossed |= u64::from(reflex.may_cross(&sides[side + 1], slack)) << side;
             }
-            crossed &= !(1 << before | 1 << corner);
             for side in bits(crossed) {
-                let target = [ring::previous(ring, side), side, ring::next(ring, side)];
-                if !rough::is_beside([before, corner], target)
-                    && reflex.may_land(target.map(|side| &sides[side]), *slack)
-                    && let Some(time) = rough::contact([before, corner].map(line), target.map(line))
+                if reflex.may_land([&sides[side], &sides[side + 1], &sides[side + 2]], slack)
+                    && let Some(time) =
+                        rough::contact([line(before(corner)), line(corner)], around(side))
                 {
-                    earliest.offer(
+                    self.earliest.offer(
                         time,
                         Failure::Contact { corner: corner as u32, side: side as u32 },
                         now,
@@ -158,6 +171,7 @@ impl Predictor {
                 }
             }
         }
+        true
     }
 }
 

@@ -1,12 +1,12 @@
 //! The two kinds of failure: a float filter for each, and its exact time.
 
-use facetflow_surface::exact::cross;
 use facetflow_surface::exact::ring::{Bounds, Segment};
+use facetflow_surface::exact::{Side, cross};
 
-use crate::kinetic::{Instant, MovingLine, TICKS};
+use crate::kinetic::{Instant, MovingLine, TICKS, View};
 
 /// A side in floats.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Rough {
     normal: [f64; 2],
     /// The offset now, and at the end of the step.
@@ -14,12 +14,13 @@ pub(super) struct Rough {
 }
 
 impl Rough {
-    #[inline]
-    pub fn new(line: &MovingLine, now: f64) -> Self {
-        let (offset, rate) = (line.offset as f64, line.rate as f64);
+    #[inline(always)]
+    pub fn new(view: View<'_>, own: [f64; 4], side: &Side, now: f64) -> Self {
+        let sign = [-1.0, 1.0][usize::from(side.ridge)];
+        let [a, b, offset, rate] = view.rough_line(own, side);
         Self {
-            normal: line.normal.map(f64::from),
-            offset: [offset + rate * now, offset + rate * TICKS as f64],
+            normal: [a * sign, b * sign],
+            offset: [(offset + rate * now) * sign, (offset + rate * TICKS as f64) * sign],
         }
     }
 
@@ -42,8 +43,9 @@ pub(super) fn may_vanish([before, side, after]: [&Rough; 3], turns: [f64; 2], sl
 /// When the middle side's length falls to zero.
 #[inline]
 pub(crate) fn vanishing(lines: &[MovingLine; 3]) -> Option<Instant> {
-    let turn = |first: usize| cross(lines[first].normal, lines[first + 1].normal).signum();
-    Instant::of_concurrence(lines.each_ref(), turn(0) * turn(1))
+    let [before, side, after] = lines;
+    let is_even = (cross(before.normal, side.normal) > 0) == (cross(side.normal, after.normal) > 0);
+    Instant::of_concurrence([before, side, after], if is_even { 1 } else { -1 })
 }
 
 /// Whether the corner between two sides could reach the middle of three only by an edge vanishing.

@@ -16,7 +16,7 @@ use super::{Step, Workspace};
 use crate::Error;
 use crate::dynamics::Pace;
 use crate::event::{Context, Interrupt, Surgeon};
-use crate::kinetic::{Change, Instant, Mesh, TICKS, View};
+use crate::kinetic::{Change, Forecast, Instant, Mesh, Predictor, TICKS, View};
 
 /// Halving cannot part events that are simultaneous. Below this share of the full step, they are
 /// performed in order by method 3.
@@ -54,7 +54,7 @@ impl Step<'_> {
         stage.tick = TICKS;
         stage.harvest(self.parts, Change::Region, harvest);
         tally.add(&harvest.events, &self.clock(), self.logs_events);
-        paces.resize(stage.planes.len(), Pace::default());
+        paces.resize(stage.planes().len(), Pace::default());
         Ok(())
     }
 }
@@ -63,18 +63,19 @@ impl Step<'_> {
 fn repair(mesh: &mut Mesh<'_>, context: &Context<'_>) -> Result<bool, Error> {
     let (view, pauses) = (mesh.view(), [0, TICKS].map(Instant::tick));
     let facets = (0..view.parts().offset.len() as u32).into_par_iter().with_min_len(512);
-    let verdicts = facets.map_init(Inspector::default, |inspector, facet| {
-        (!is_valid_at_end(view, inspector, facet)).then_some(facet)
+    // The float filter clears most facets, so that this scheme pays no more for looking than the others.
+    let tools = || (Predictor::new(&view.parts().lattice), Inspector::default());
+    let verdicts = facets.map_init(tools, |(predictor, inspector), facet| {
+        let forecast = predictor.predict(view, facet, &pauses[0]);
+        (forecast.time.is_finite() && !is_valid_at_end(view, inspector, facet))
+            .then_some((facet, forecast))
     });
-    let broken: Vec<u32> = verdicts.flatten_iter().collect();
+    let broken: Vec<(u32, Forecast)> = verdicts.flatten_iter().collect();
 
     let mut surgeon = Surgeon::new(&view.parts().lattice, pauses);
-    for &facet in &broken {
-        let forecast = surgeon.predictor().predict(mesh.view(), facet, &pauses[0]);
-        mesh.set_forecast(facet, forecast);
-    }
+    broken.iter().for_each(|&(facet, forecast)| mesh.set_forecast(facet, forecast));
     let (mut repaired, mut inspector) = (HashSet::new(), Inspector::default());
-    for facet in broken {
+    for (facet, _) in broken {
         if repaired.contains(&facet) {
             continue;
         }

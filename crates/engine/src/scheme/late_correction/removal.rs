@@ -132,7 +132,7 @@ fn outer_sides(view: View<'_>, border: &Border) -> Vec<Side> {
 
 fn close_hole(view: View<'_>, near: &[(u32, Image)], far: &[Border]) -> Option<(EventKind, Rings)> {
     let plane = |border: &Border| {
-        view.parts().lattice.shifted(view.plane(border.facet).start, border.image)
+        view.parts().lattice.shifted(view.plane(border.facet).start(), border.image)
     };
     if far.len() == 4
         && let Some(first) = (0..2).find(|&i| plane(&far[i]).is_parallel_to(plane(&far[i + 2])))

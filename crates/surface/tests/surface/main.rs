@@ -1,0 +1,6 @@
+//! Surfaces built by hand, whose measures and faults are known.
+
+mod import;
+mod reconnection;
+mod shapes;
+mod validity;
