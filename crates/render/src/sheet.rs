@@ -76,7 +76,7 @@ impl Sheet {
     pub fn check_room(&self, width: i32, height: i32) -> Result<()> {
         if width.min(height) < 5 * MM {
             refuse!(
-                "the labels leave no room to draw in: raise `width` or `height`, lower `font-size`, or draw fewer panels"
+                "no room is left to draw in: raise `width` or `height`, lower `font-size`, or draw fewer panels"
             );
         }
         Ok(())

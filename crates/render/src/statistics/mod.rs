@@ -5,7 +5,7 @@ mod wording;
 
 use std::path::{Path, PathBuf};
 
-use facetflow_analysis::{Curve, Model, Point, Statistic};
+use facetflow_analysis::{Curve, ErrorKind, Model, Point, Statistic};
 use select::{Group, distinct};
 
 use crate::chart::{Chart, Datum, Look, Series, Style, Ticks, draw_charts};
@@ -51,11 +51,13 @@ pub fn draw(
     let mut rendered = draw_charts(&charts, output, options)?;
 
     let curves = groups.iter().flat_map(|group| &group.curves);
-    let with_errors =
-        curves.clone().filter(|curve| curve.points.iter().any(|point| point.error.is_some()));
-    rendered
-        .notes
-        .extend(distinct(with_errors.map(|curve| curve.error_kind.describe().to_string())));
+    let kinds = distinct(curves.clone().map(|curve| curve.error_kind));
+    for kind in kinds.iter().filter(|&&kind| kind != ErrorKind::None) {
+        rendered.notes.push(format!("error bars: {}", kind.describe()));
+    }
+    if kinds == [ErrorKind::None] {
+        rendered.notes.push(ErrorKind::None.describe().to_owned());
+    }
     if curves.filter_map(|curve| curve.fit.as_ref()).any(|fit| fit.interval.is_some()) {
         rendered.notes.push("in the legend, ± is half of the 95% confidence interval".to_owned());
     }

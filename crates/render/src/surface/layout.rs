@@ -62,9 +62,12 @@ pub fn page(
     // A given height narrows the panels, which can change the headings and the key; so try again.
     let (across, down) = (sheet.columns as i32, sheet.rows as i32);
     let mut width = (sheet.inner_width() + GUTTER) / across - GUTTER;
+    // A tall narrow window must not run off the paper.
+    width = width.min((f64::from(sheet.height.unwrap_or(sheet.width * 3)) / aspect) as i32);
     loop {
-        let height = (f64::from(width) * aspect).min(1e7).round() as i32;
-        sheet.check_room(width, height)?;
+        let height = (f64::from(width) * aspect).round() as i32;
+        // Only the width holds text, so a low strip is allowed.
+        sheet.check_room(width, width)?;
         let scales: Vec<f64> = extents.iter().map(|extent| f64::from(width) / extent[0]).collect();
         let bar =
             |index: usize| Item::scale_bar(scales[index], width, panels[index].unit.as_deref());
@@ -88,7 +91,7 @@ pub fn page(
         let header = lines * sheet.leading() + if lines > 0 { MM / 3 } else { 0 };
         let pitch =
             header + height + own_bars.iter().map(|bar| bar.height).max().unwrap_or(0) + GUTTER / 2;
-        let bottom = sheet.top().saturating_add(pitch.saturating_mul(down)) - GUTTER / 2;
+        let bottom = sheet.top() + pitch * down - GUTTER / 2;
         let excess = sheet.height.map_or(0, |page| bottom + key.height + MARGIN - page);
         if excess > 0 {
             width -= (f64::from(excess) / f64::from(down) / aspect).ceil() as i32;
