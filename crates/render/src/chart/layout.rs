@@ -35,19 +35,15 @@ pub fn page(charts: &[Chart], options: &Options) -> Result<Page> {
 }
 
 /// Tries the legends inside, then inside with the y axes lengthened, and last above.
+/// A legend that every panel would repeat goes above them once.
 fn choose(sheet: &Sheet, charts: &[Chart], legend: Legend) -> Result<Layout> {
     let entries: Vec<_> = charts.iter().map(|chart| Entries::of(chart, sheet.em)).collect();
     if legend == Legend::None || entries.iter().all(Entries::is_empty) {
         return arrange(sheet, charts, 0.0, 0, 0);
     }
-    if charts.len() > 1 && entries.iter().all(|other| *other == entries[0]) {
-        let block = entries[0].across(sheet.inner_width());
-        let mut layout = arrange(sheet, charts, 0.0, block.height + MM, 0)?;
-        let left = (sheet.width - block.width) / 2;
-        layout.legends.push((block, (left, sheet.top())));
-        return Ok(layout);
-    }
-    for headroom in [0.0, 0.15, 0.35].into_iter().filter(|_| legend == Legend::Auto) {
+    let merged = Entries::merged(&entries).filter(|_| charts.len() > 1);
+    let repeated = merged.is_some() && entries.iter().all(|other| *other == entries[0]);
+    for headroom in [0.0, 0.15, 0.35].into_iter().filter(|_| legend == Legend::Auto && !repeated) {
         let mut layout = arrange(sheet, charts, headroom, 0, 0)?;
         let panels = charts
             .iter()
@@ -61,6 +57,13 @@ fn choose(sheet: &Sheet, charts: &[Chart], legend: Legend) -> Result<Layout> {
             layout.legends = legends;
             return Ok(layout);
         }
+    }
+    if let Some(merged) = merged {
+        let block = merged.across(sheet.inner_width());
+        let mut layout = arrange(sheet, charts, 0.0, block.height + MM, 0)?;
+        let left = (sheet.width - block.width) / 2;
+        layout.legends.push((block, (left, sheet.top())));
+        return Ok(layout);
     }
     let room = cell_width(sheet);
     let blocks: Vec<_> = entries.iter().map(|entries| entries.across(room)).collect();

@@ -58,6 +58,21 @@ impl Entries {
         Entries { entries, em: em * 15 / 16 }
     }
 
+    /// One legend for all the panels, if a look means the same in each, and a label has one look.
+    pub fn merged(panels: &[Entries]) -> Option<Entries> {
+        let mut merged = panels.iter().rev().max_by_key(|panel| panel.entries.len())?.clone();
+        for entry in panels.iter().flat_map(|panel| &panel.entries) {
+            let same_look = |other: &Entry| (other.look, other.style) == (entry.look, entry.style);
+            match merged.entries.iter().find(|other| other.label == entry.label || same_look(other))
+            {
+                Some(other) if other != entry => return None,
+                Some(_) => {}
+                None => merged.entries.push(entry.clone()),
+            }
+        }
+        Some(merged)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }

@@ -55,8 +55,15 @@ pub fn draw(
     for kind in kinds.iter().filter(|&&kind| kind != ErrorKind::None) {
         rendered.notes.push(format!("error bars: {}", kind.describe()));
     }
-    if kinds == [ErrorKind::None] {
+    if kinds == [ErrorKind::None] && curves.clone().all(|curve| curve.runs < 2) {
         rendered.notes.push(ErrorKind::None.describe().to_owned());
+    }
+    let has_law = matches!(statistic, Statistic::Coarsening | Statistic::Roughness);
+    if has_law && curves.clone().any(|curve| curve.fit.is_none()) {
+        rendered.notes.push(
+            "a curve has no fitted law, since `analyze` found none in its window of frames"
+                .to_owned(),
+        );
     }
     if curves.filter_map(|curve| curve.fit.as_ref()).any(|fit| fit.interval.is_some()) {
         rendered.notes.push("in the legend, ± is half of the 95% confidence interval".to_owned());
@@ -117,7 +124,7 @@ fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Chart {
         StructureFactor => [true, true],
         NeighbourArea => [true, false],
         Coarsening | Roughness => [power_law, true],
-        EventRate | Scaling => [false, true],
+        Area | AreaBySides | EventRate | Scaling => [false, true],
         _ => [false, false],
     };
     // A log axis that was our choice must not be what leaves the chart empty.
@@ -142,15 +149,13 @@ fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Chart {
         ],
         x_ticks: match statistic {
             Sides | Lewis | AboavWeaire => Ticks::Whole,
-            Orientation => {
-                Ticks::Named(entries[0].curve.points.iter().filter_map(category).collect())
-            }
+            Orientation => Ticks::Named(wording::gradients(&entries[0].curve.points)),
             _ => Ticks::Round,
         },
         event: entries
             .iter()
             .find_map(|entry| entry.curve.onset)
-            .map(|time| (time, "scaling state".to_owned())),
+            .map(|time| (time, "onset".to_owned())),
         ..Chart::default()
     };
     for Entry { curve, group, legend, look, .. } in entries {
@@ -191,10 +196,6 @@ fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Chart {
         );
     }
     chart
-}
-
-fn category(point: &Point) -> Option<(f64, String)> {
-    Some((point.x, text::literal(&point.label.as_ref()?.replace('-', "−"))))
 }
 
 /// The points worth drawing. With `x-range` set, the user has chosen, and all are.

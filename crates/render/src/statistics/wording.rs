@@ -1,6 +1,8 @@
 //! The symbols and names printed on charts of statistics.
 
-use facetflow_analysis::{Fit, Model, Statistic};
+use std::collections::BTreeSet;
+
+use facetflow_analysis::{Fit, Model, Point, Statistic};
 
 use crate::text::{self, number};
 
@@ -47,6 +49,25 @@ pub fn series(name: &str) -> String {
         None if name.parse::<u32>().is_ok() => format!("$n$ = {name}"),
         None => text::literal(&name.replace('-', " ")),
     }
+}
+
+/// Tick labels such as (0.5, −0.87), with as few digits as keep the gradients apart.
+pub fn gradients(points: &[Point]) -> Vec<(f64, String)> {
+    let label = |point: &Point, digits: usize| {
+        let parts = point.label.as_deref().unwrap_or("").trim_matches(['(', ')']).split(',');
+        let rounded = |part: &str| {
+            part.trim()
+                .parse()
+                .map_or_else(|_| text::literal(part), |slope| number::significant(slope, digits))
+        };
+        format!("({})", parts.map(rounded).collect::<Vec<_>>().join(", "))
+    };
+    let apart = |&digits: &usize| {
+        points.iter().map(|point| label(point, digits)).collect::<BTreeSet<_>>().len()
+            == points.len()
+    };
+    let digits = (2..8).find(apart).unwrap_or(8);
+    points.iter().map(|point| (point.x, label(point, digits))).collect()
 }
 
 /// The fitted parameter with half its interval, after the law itself if `in_full`.

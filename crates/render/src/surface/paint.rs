@@ -120,8 +120,8 @@ impl Painter<'_> {
         let Some(plane) = height_plane([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]].map(place)) else {
             return;
         };
-        let [p, q] = self.camera.turned(scene.gradients[patch.orientation as usize]);
-        let brightness = if self.shaded { palette::shade([-p, -q, 1.0]) } else { 1.0 };
+        let gradient = self.camera.turned(scene.gradients[patch.orientation as usize]);
+        let brightness = if self.shaded { palette::shade(gradient) } else { 1.0 };
         let sides =
             scene.loops(patch).flat_map(edges).map(|(from, to)| (place(from.at), place(to.at)));
         match self.fill {

@@ -38,10 +38,21 @@ pub fn sides(count: u32) -> Rgb {
     colorous::PLASMA.eval_continuous(0.08 + 0.84 * share).into_array()
 }
 
-/// The brightness, up to 1, of a surface with this normal under a lamp above the viewer's left.
-pub fn shade([x, y, z]: [f64; 3]) -> f32 {
-    let facing = (-0.55 * x - 0.2 * y + 0.81 * z) / (x * x + y * y + z * z).sqrt();
-    (0.48 + 0.54 * facing.max(0.0)).min(1.0) as f32
+/// How squarely, from 0 to 1, a facet faces a lamp above the viewer's left shoulder. The gradient
+/// is taken to the viewer's right and away from the viewer.
+fn lamplight([p, q]: [f64; 2]) -> f64 {
+    ((0.6 * p + 0.3 * q + 0.74) / (p * p + q * q + 1.0).sqrt()).clamp(0.0, 1.0)
+}
+
+/// The factor by which that lamp dims a facet's own colour.
+pub fn shade(gradient: [f64; 2]) -> f32 {
+    (0.5 + 0.5 * lamplight(gradient)) as f32
+}
+
+/// The colour of one material under that lamp: warm in the light and cool in the shade.
+pub fn lit(gradient: [f64; 2]) -> Rgb {
+    let light = lamplight(gradient);
+    from_oklab(0.42 + 0.45 * light, 0.012 * light - 0.008, 0.13 * light - 0.065)
 }
 
 /// Ottosson's Oklab, in which equal steps look equal, to sRGB.

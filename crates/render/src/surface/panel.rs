@@ -62,12 +62,10 @@ impl View<'_> {
         let scheme = self.options.colour.unwrap_or(Colour::Orientation);
         let table: Vec<Rgb> = match scheme {
             Colour::Sides => (0..=*palette::SIDES.end()).map(palette::sides).collect(),
-            // An oblique view turns the light with the viewer, and further to come from the front left.
             _ if camera.oblique => scene
                 .gradients
                 .iter()
-                .map(|&gradient| camera.turned(gradient))
-                .map(|[p, q]| palette::orientation([q, -p], steepest))
+                .map(|&gradient| palette::lit(camera.turned(gradient)))
                 .collect(),
             _ => scene
                 .gradients
