@@ -60,7 +60,7 @@ impl Entries {
 
     /// One legend for all the panels, if a look means the same in each, and a label has one look.
     pub fn merged(panels: &[Entries]) -> Option<Entries> {
-        let mut merged = panels.iter().rev().max_by_key(|panel| panel.entries.len())?.clone();
+        let mut merged = panels.first()?.clone();
         for entry in panels.iter().flat_map(|panel| &panel.entries) {
             let same_look = |other: &Entry| (other.look, other.style) == (entry.look, entry.style);
             match merged.entries.iter().find(|other| other.label == entry.label || same_look(other))
@@ -70,6 +70,7 @@ impl Entries {
                 None => merged.entries.push(entry.clone()),
             }
         }
+        merged.entries.sort_by_key(|entry| entry.look.rank);
         Some(merged)
     }
 

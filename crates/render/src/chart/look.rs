@@ -32,6 +32,8 @@ pub const MARKER_RADIUS: i32 = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Look {
+    /// Its place in a legend that several panels share.
+    pub rank: usize,
     pub colour: RGBColor,
     dash: Option<(i32, i32)>,
     shape: usize,
@@ -39,11 +41,17 @@ pub struct Look {
 }
 
 impl Look {
-    pub const GUIDE: Look =
-        Look { colour: RGBColor(105, 105, 105), dash: Some((90, 70)), shape: 0, open: false };
+    pub const GUIDE: Look = Look {
+        rank: usize::MAX,
+        colour: RGBColor(105, 105, 105),
+        dash: Some((90, 70)),
+        shape: 0,
+        open: false,
+    };
 
     pub fn nth(index: usize) -> Look {
         Look {
+            rank: index,
             colour: COLOURS[index % COLOURS.len()],
             dash: DASHES[index % DASHES.len()],
             shape: index % SHAPES.len(),

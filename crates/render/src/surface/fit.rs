@@ -66,8 +66,8 @@ pub fn draw_fit(
         number::significant(rms, 2),
         unit.map_or(String::new(), text::unit)
     );
-    let maps: [(&str, &[f64], [f64; 2], fn(f64) -> Rgb); 3] = [
-        ("scan", &scan.heights, heights, palette::height),
+    let maps = [
+        ("scan", &scan.heights, heights, palette::height as fn(f64) -> Rgb),
         ("fit", &fit.heights, heights, palette::height),
         (heading.trim_end(), &difference, widened([-reach, reach]), palette::difference),
     ];

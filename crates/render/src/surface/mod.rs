@@ -10,6 +10,8 @@ mod paint;
 mod palette;
 mod panel;
 mod scene;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
