@@ -10,8 +10,9 @@ const MAX_GRADIENT: i32 = 1 << 20;
 const MAX_RISE: f64 = (1u64 << 55) as f64;
 
 /// Relative errors within which gradients count as rational, with the largest denominator tried:
-/// one for numbers given in full, one for numbers typed to seven decimals.
-const RATIONAL: [(f64, i32); 2] = [(2e-12, 1 << 17), (4e-7, 256)];
+/// for numbers given in full, and for numbers typed to seven decimals.
+const IN_FULL: (f64, i32) = (2e-12, 1 << 17);
+const AS_TYPED: (f64, i32) = (4e-7, 256);
 
 /// The coordinates in which gradients are integers.
 ///
@@ -239,10 +240,12 @@ fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
         };
         Some([vector(0)?, vector(1)?])
     };
-    let found = RATIONAL
-        .iter()
-        .find_map(|limits| pairs.into_iter().find_map(|pair| rational(limits, pair)));
-    Ok(found.unwrap_or(pairs[0].map(|vector| divided(vector, MAX_GRADIENT))))
+    let found = |limits: &(f64, i32)| pairs.into_iter().find_map(|pair| rational(limits, pair));
+    // Rounding is to a binary grid, so that what was rounded once reads back unchanged.
+    let step = |axis: usize| power_of_two_above(extent(axis).next_down()) / f64::from(MAX_GRADIENT);
+    let grid = [[step(0), 0.0], [0.0, step(1)]];
+    let is_on_grid = shares(gradients, grid).as_flattened().iter().all(|s| (s - s.round()).abs() < 1e-7);
+    Ok(found(&IN_FULL).or_else(|| if is_on_grid { None } else { found(&AS_TYPED) }).unwrap_or(grid))
 }
 
 pub(crate) fn steepest(gradients: &[[f64; 2]]) -> f64 {
