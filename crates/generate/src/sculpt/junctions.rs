@@ -44,6 +44,8 @@ pub(super) struct Search<'a> {
     pub candidates: Vec<Candidate>,
     /// A leaf's planes, each once even if several solids share it.
     distinct: Vec<Candidate>,
+    /// The later planes that cross one plane within a leaf, each with its height above that one.
+    lines: Vec<(usize, [f64; 3])>,
     pruner: Pruner,
     band: [f64; 2],
     found: Vec<Junction>,
@@ -51,33 +53,49 @@ pub(super) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        let (candidates, distinct, band, found) = Default::default();
-        Search { scene, candidates, distinct, pruner: Pruner::new(scene.frame.rise), band, found }
+        let (candidates, distinct, lines, band, found) = Default::default();
+        Search {
+            scene,
+            candidates,
+            distinct,
+            lines,
+            pruner: Pruner::new(scene.frame.rise),
+            band,
+            found,
+        }
     }
 
-    /// The junctions of the candidates over `patch`, provided the surface stays within `band`.
-    pub fn run(&mut self, patch: Patch, [floor, ceiling]: [f64; 2]) -> Result<Vec<Junction>, Stop> {
+    pub fn into_junctions(mut self) -> Vec<Junction> {
+        self.found.shrink_to_fit();
+        self.found
+    }
+
+    /// Adds the junctions of the candidates over `patch`, provided the surface stays within `band`.
+    pub fn run(&mut self, patch: Patch, [floor, ceiling]: [f64; 2]) -> Result<(), Stop> {
         // Solids were measured before their planes were nudged.
-        let slack = 100.0 * self.pruner.tolerance;
+        let slack = 8.0 * self.pruner.tolerance;
         self.band = [floor + slack, ceiling - slack];
-        self.found.clear();
+        let before = self.found.len();
         self.descend(
             &Stack { ground: self.scene.ground(), planes: 0..self.candidates.len() },
             patch,
-        )?;
-        Ok(self.found.clone())
+        )
+        .inspect_err(|_| self.found.truncate(before))
     }
 
     fn descend(&mut self, parent: &Stack, patch: Patch) -> Result<(), Stop> {
         let (stack, [low, high]) =
             self.pruner.prune(&mut self.candidates, parent, patch).ok_or(Stop::LeftBand)?;
         let divisible = patch.half[0].max(patch.half[1]) > 64.0 * MARGIN;
-        if !self.list_distinct(&stack, if divisible { FEW } else { usize::MAX }) {
+        let is_within = low >= self.band[0] && high <= self.band[1];
+        // The bounds tighten as the patch shrinks, but are not worth chasing far.
+        if !is_within && high - low < (self.band[1] - self.band[0]) / 8.0 {
+            return Err(Stop::LeftBand);
+        }
+        if !is_within || !self.list_distinct(&stack, if divisible { FEW } else { usize::MAX }) {
             for quarter in patch.quarters() {
                 self.descend(&stack, quarter)?;
             }
-        } else if low < self.band[0] || high > self.band[1] {
-            return Err(Stop::LeftBand);
         } else {
             self.try_triples(&stack, patch)?;
         }
@@ -106,23 +124,24 @@ impl<'a> Search<'a> {
     fn try_triples(&mut self, stack: &Stack, patch: Patch) -> Result<(), Stop> {
         let (frame, reach) = (&self.scene.frame, patch.half.map(|half| half + MARGIN));
         let well_posed = CONDITION * frame.rise * frame.rise;
+        let mut lines = std::mem::take(&mut self.lines);
+        lines.resize(self.distinct.len(), Default::default());
         for (i, first) in self.distinct.iter().enumerate() {
-            let base = first.height(patch.centre);
-            for (j, second) in self.distinct.iter().enumerate().skip(i + 1) {
-                let ([a1, b1], c1) = (second.slope_from(first), second.height(patch.centre) - base);
-                if c1.abs() > a1.abs() * reach[0] + b1.abs() * reach[1] + self.pruner.tolerance {
-                    continue;
-                }
-                for third in &self.distinct[j + 1..] {
-                    let ([a2, b2], c2) =
-                        (third.slope_from(first), third.height(patch.centre) - base);
-                    let triple = [first, second, third];
+            let (base, mut count) = (first.height(patch.centre), 0);
+            for (j, other) in self.distinct.iter().enumerate().skip(i + 1) {
+                let ([a, b], c) = (other.slope_from(first), other.height(patch.centre) - base);
+                let swing = a.abs() * reach[0] + b.abs() * reach[1];
+                lines[count] = (j, [a, b, c]);
+                count += usize::from((swing > 0.0) & (c.abs() <= swing + self.pruner.tolerance));
+            }
+            for (at, &(j, [a1, b1, c1])) in lines[..count].iter().enumerate() {
+                for &(k, [a2, b2, c2]) in &lines[at + 1..count] {
+                    let triple = || [first, &self.distinct[j], &self.distinct[k]];
                     // The planes meet at `offset / scale` from the centre.
                     let (mut offset, mut scale) =
                         ([c2 * b1 - c1 * b2, c1 * a2 - c2 * a1], a1 * b2 - a2 * b1);
-                    let parallel = (third.slope == first.slope) | (third.slope == second.slope);
-                    if (scale.abs() < well_posed) & !parallel {
-                        let exact @ [a, b, c] = triple.map(|plane| self.exact(plane));
+                    if (scale.abs() < well_posed) & ((a1 != a2) | (b1 != b2)) {
+                        let exact @ [a, b, c] = triple().map(|plane| self.exact(plane));
                         if turn(a, b, c) == 0 {
                             continue;
                         }
@@ -133,12 +152,13 @@ impl<'a> Search<'a> {
                     if inside(0) & inside(1) {
                         let place = [0, 1].map(|axis| patch.centre[axis] + offset[axis] / scale);
                         let junction =
-                            self.junction(triple, self.truth_table(stack, triple, place))?;
+                            self.junction(triple(), self.truth_table(stack, triple(), place))?;
                         self.found.extend(junction);
                     }
                 }
             }
         }
+        self.lines = lines;
         Ok(())
     }
 
@@ -155,8 +175,8 @@ impl<'a> Search<'a> {
         let (mut surface, mut solid) = (all(stack.ground > 0.0), u16::MAX);
         for plane in &self.candidates[stack.planes.clone()] {
             let gap = plane.height(place) - height;
-            let [a, b, c] = triple.map(|member| all(member.is(plane)));
-            let member = a & A | b & B | c & C;
+            let is = |slot: usize| all(triple[slot].is(plane));
+            let member = is(0) & A | is(1) & B | is(2) & C;
             let mut table = member | all(gap > self.pruner.tolerance);
             if (member == 0) & (gap.abs() <= self.pruner.tolerance) {
                 table = match above(triple.map(|member| self.exact(member)), self.exact(plane)) {

@@ -57,23 +57,11 @@ pub(super) fn link(scene: &Scene, junctions: Vec<Junction>) -> Result<Parts, Err
     Ok(parts)
 }
 
-/// Sorts the corners by plane, by counting, and traces each plane's facets.
+/// Sorts the corners by plane and traces each plane's facets.
 fn trace(scene: &Scene, junctions: &[Junction]) -> Result<Vec<Facets>, Error> {
     let planes = scene.orientation.len();
-    let mut first = vec![0u32; planes + 1];
-    for &plane in junctions.iter().flat_map(|junction| &junction.planes) {
-        first[plane as usize] += 1;
-    }
-    for plane in 0..planes {
-        first[plane + 1] += first[plane];
-    }
-    let mut corners = vec![Corner::default(); 3 * junctions.len()];
-    for (index, junction) in junctions.iter().enumerate() {
-        for (slot, plane) in junction.planes.into_iter().enumerate() {
-            first[plane as usize] -= 1;
-            corners[first[plane as usize] as usize] = Corner::new(index, slot);
-        }
-    }
+    let plane = |corner: usize| Corner(corner as u32).plane(junctions) as usize;
+    let (corners, first) = super::sort::by_bucket(3 * junctions.len(), planes, plane);
     let block = |task: usize| {
         let (mut tracer, mut facets) = (Tracer::new(scene, junctions), Facets::default());
         let bounds = &first[task * PLANES_PER_TASK..=planes.min((task + 1) * PLANES_PER_TASK)];

@@ -9,18 +9,14 @@ use super::Scene;
 use super::junctions::Junction;
 use crate::error::Error;
 
-/// One of a junction's three sectors.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Corner(u32);
+/// One of a junction's three sectors: three times the junction, plus the sector.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Corner(pub u32);
 
 /// A plane, and its image as seen from another plane's own image.
 type Neighbour = (u32, Image);
 
 impl Corner {
-    pub fn new(junction: usize, slot: usize) -> Corner {
-        Corner((3 * junction + slot) as u32)
-    }
-
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -89,7 +85,7 @@ impl<'a> Tracer<'a> {
     }
 
     /// Appends the facets whose corners, all on one plane, are `corners`.
-    pub fn trace(&mut self, corners: &[Corner], facets: &mut Facets) -> Result<(), Error> {
+    pub fn trace(&mut self, corners: &[u32], facets: &mut Facets) -> Result<(), Error> {
         self.follow(corners)?;
         let append = |facets: &mut Facets, range: &Range<usize>| {
             facets
@@ -115,10 +111,11 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    fn follow(&mut self, corners: &[Corner]) -> Result<(), Error> {
+    fn follow(&mut self, corners: &[u32]) -> Result<(), Error> {
         let junctions = self.junctions;
         self.links.clear();
         self.links.extend(corners.iter().map(|&corner| {
+            let corner = Corner(corner);
             let own = corner.image(junctions);
             let [arriving, leaving] = [corner.turned(1), corner.across()].map(|other| {
                 let [i, j] = other.image(junctions);

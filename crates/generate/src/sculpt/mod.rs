@@ -11,6 +11,7 @@ mod link;
 mod loops;
 mod prune;
 mod scene;
+mod sort;
 mod tiles;
 
 use facetflow_surface::Surface;

@@ -33,7 +33,7 @@ pub(crate) struct Scene {
     pub(super) frame: Frame,
     pub(super) solids: Vec<Placed>,
     pub(super) orientation: Vec<u16>,
-    offset: Vec<i64>,
+    pub(super) offset: Vec<i64>,
     /// The first plane of each label, and how many boxes its solid was moved back.
     labels: HashMap<usize, (u32, Image)>,
     /// For a later plane of a label, the image of the first that stands in for it.
@@ -185,6 +185,9 @@ impl Scene {
     /// The one name by which an image of a plane goes, even if solids share it.
     #[inline]
     pub(super) fn resolve(&self, index: u32, image: Image) -> (u32, Image) {
+        if !self.shares_planes() {
+            return (index, image);
+        }
         self.stand_ins
             .get(&index)
             .map_or((index, image), |&(first, shift)| (first, plus(image, shift)))
