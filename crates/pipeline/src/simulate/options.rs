@@ -1,0 +1,210 @@
+use crate::error::{Error, Result};
+use facetflow_engine::{Scheme, Settings};
+use facetflow_host::Module;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+const MOST_FRAMES: usize = 100_000;
+const SCHEMES: [&str; 3] = ["localized", "event-to-event", "late-correction"];
+
+/// The settings of a run. Exactly one of `until_time` and `until_fraction` must be set.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[cfg_attr(feature = "clap", derive(clap::Args), command(allow_negative_numbers = true))]
+#[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SimulateOptions {
+    /// Stop at exactly this time. Frames are spaced evenly in time
+    #[cfg_attr(feature = "clap", arg(long, value_name = "T"))]
+    pub until_time: Option<f64>,
+    /// Stop once this share of the facets remains, such as 0.01. Frames are spaced geometrically
+    /// in facet count
+    #[cfg_attr(feature = "clap", arg(long, value_name = "F"))]
+    pub until_fraction: Option<f64>,
+    /// The facet velocity law: a name from `facetflow plugin list`, or the path of a library
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME|LIBRARY", default_value_t = Self::default().law))]
+    pub law: String,
+    /// Parameters of the law, as `facetflow plugin info` lists them
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KEY=VALUE", value_parser = parameters::parse))]
+    #[serde(with = "parameters")]
+    #[schemars(schema_with = "parameters::schema")]
+    pub law_param: Vec<(String, String)>,
+    /// What settles an event that has several resolutions: a name, or the path of a library
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME|LIBRARY", default_value_t = Self::default().policy))]
+    pub policy: String,
+    /// Parameters of the policy
+    #[cfg_attr(feature = "clap", arg(long, value_name = "KEY=VALUE", value_parser = parameters::parse))]
+    #[serde(with = "parameters")]
+    #[schemars(schema_with = "parameters::schema")]
+    pub policy_param: Vec<(String, String)>,
+    /// The time-stepping scheme
+    #[cfg_attr(feature = "clap", arg(long, default_value_t, value_parser = scheme_parser()))]
+    #[schemars(schema_with = "scheme_schema")]
+    pub scheme: Scheme,
+    /// A fixed time step, in place of one chosen from the accuracy
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub dt: Option<f64>,
+    /// Sets the automatic step, from 1e-6 to 1; smaller is finer
+    #[cfg_attr(feature = "clap", arg(long, value_name = "A", default_value_t = Self::default().accuracy))]
+    pub accuracy: f64,
+    /// How many frames to store, the first and the last included
+    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = Self::default().frames))]
+    pub frames: usize,
+    /// Seeds the randomness that laws and policies draw on
+    #[cfg_attr(feature = "clap", arg(long, value_name = "S", default_value_t))]
+    pub seed: u64,
+    /// Also write every event's time, place, kind and resolution to NAME.events.parquet
+    #[cfg_attr(feature = "clap", arg(long))]
+    pub event_log: bool,
+    /// Seconds between checkpoints. Unless set, as often as costs about 2% of the run's time
+    #[cfg_attr(feature = "clap", arg(long, value_name = "SECONDS"))]
+    pub checkpoint_every: Option<f64>,
+}
+
+impl Default for SimulateOptions {
+    fn default() -> Self {
+        Self {
+            until_time: None,
+            until_fraction: None,
+            law: "mean-height".into(),
+            law_param: Vec::new(),
+            policy: "energy".into(),
+            policy_param: Vec::new(),
+            scheme: Scheme::default(),
+            dt: None,
+            accuracy: Settings::DEFAULT_ACCURACY,
+            frames: 2,
+            seed: 0,
+            event_log: false,
+            checkpoint_every: None,
+        }
+    }
+}
+
+/// A run's law and policy, opened.
+pub(super) struct Modules {
+    pub law: Module,
+    pub policy: Module,
+}
+
+impl SimulateOptions {
+    /// Checks every setting. This loads the law and the policy, to check their parameters.
+    pub fn validate(&self) -> Result<()> {
+        self.open().map(drop)
+    }
+
+    /// Everything here that decides the result. Plugins appear by name and hash, never by path.
+    pub(crate) fn recipe(&self) -> Result<Value> {
+        self.recipe_with(&self.open()?)
+    }
+
+    pub(super) fn open(&self) -> Result<Modules> {
+        self.check_numbers()?;
+        let law = Module::open(&self.law).map_err(|e| Error::from(e).before("law"))?;
+        law.law(&self.law_param)?;
+        let policy = Module::open(&self.policy).map_err(|e| Error::from(e).before("policy"))?;
+        policy.policy(&self.policy_param)?;
+        Ok(Modules { law, policy })
+    }
+
+    pub(super) fn recipe_with(&self, modules: &Modules) -> Result<Value> {
+        let mut recipe = json!(self);
+        for (key, module, given) in [
+            ("law", &modules.law, &self.law_param),
+            ("policy", &modules.policy, &self.policy_param),
+        ] {
+            recipe[key] = json!(module.description().name);
+            recipe[format!("{key}-param")] = module.settings(given)?.into_iter().collect();
+            recipe[format!("{key}-sha256")] = json!(module.fingerprint());
+        }
+        if let Some(settings) = recipe.as_object_mut() {
+            settings.remove("checkpoint-every");
+        }
+        Ok(recipe)
+    }
+
+    pub(super) fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.scheme = self.scheme;
+        settings.dt = self.dt;
+        settings.accuracy = self.accuracy;
+        settings.seed = self.seed;
+        settings.log_events = self.event_log;
+        settings
+    }
+
+    fn check_numbers(&self) -> Result<()> {
+        if self.until_time.is_some() == self.until_fraction.is_some() {
+            return Err(Error::input(
+                "say when to stop with exactly one of `until-time` and `until-fraction`",
+            ));
+        }
+        let require =
+            |key: &str, value: Option<f64>, holds: fn(f64) -> bool, rule: &str| match value
+                .filter(|&value| !(value.is_finite() && holds(value)))
+            {
+                Some(value) => Err(Error::input(format!("`{key}` must be {rule}, not {value}"))),
+                None => Ok(()),
+            };
+        let share = "above 0 and below 1 (0.01 for 1%)";
+        require("until-time", self.until_time, |_| true, "a finite number")?;
+        require("until-fraction", self.until_fraction, |f| f > 0.0 && f < 1.0, share)?;
+        self.settings().validate()?;
+        require("checkpoint-every", self.checkpoint_every, |s| s >= 0.0, "0 or more seconds")?;
+        if !(2..=MOST_FRAMES).contains(&self.frames) {
+            return Err(Error::input(format!(
+                "`frames` counts the first and the last state, and must be from 2 to \
+                 {MOST_FRAMES}, not {}",
+                self.frames
+            )));
+        }
+        Ok(())
+    }
+}
+
+fn scheme_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "string", "enum": SCHEMES })
+}
+
+#[cfg(feature = "clap")]
+fn scheme_parser() -> impl clap::builder::TypedValueParser<Value = Scheme> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    PossibleValuesParser::new(SCHEMES).try_map(|name| name.parse::<Scheme>())
+}
+
+/// Plugin parameters are `KEY=VALUE` flags on the command line and a table in TOML.
+mod parameters {
+    use super::*;
+    use serde::{Deserializer, Serializer, de::Error as _};
+
+    #[cfg(feature = "clap")]
+    pub fn parse(text: &str) -> std::result::Result<(String, String), &'static str> {
+        let (key, value) = text.split_once('=').ok_or("write it as KEY=VALUE")?;
+        Ok((key.trim().into(), value.trim().into()))
+    }
+
+    pub fn serialize<S: Serializer>(
+        pairs: &[(String, String)],
+        serializer: S,
+    ) -> std::result::Result<S::Ok, S::Error> {
+        serializer.collect_map(pairs.iter().map(|(key, value)| (key, value)))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(
+        deserializer: D,
+    ) -> std::result::Result<Vec<(String, String)>, D::Error> {
+        let pair = |(key, value)| match value {
+            Value::String(text) => Ok((key, text)),
+            Value::Number(_) | Value::Bool(_) => Ok((key, value.to_string())),
+            _ => Err(D::Error::custom(format!("`{key}` must be a number, text, true or false"))),
+        };
+        serde_json::Map::deserialize(deserializer)?.into_iter().map(pair).collect()
+    }
+
+    pub fn schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({
+            "type": "object",
+            "additionalProperties": { "type": ["string", "number", "boolean"] },
+        })
+    }
+}
