@@ -1,0 +1,9 @@
+//! The `facetflow` program, driven as a user drives it.
+#![cfg(unix)]
+
+mod commands;
+mod manual;
+mod mistakes;
+mod pipelines;
+mod runs;
+mod support;
