@@ -103,6 +103,9 @@ fn check(output: &Path, options: &ExportOptions) -> Result<(), Error> {
         let known = EXPORT_EXTENSIONS.join(", .");
         return Err(Error::invalid(output, format!("the extension must be one of .{known}")));
     }
+    if options.resolution.is_some() && !map::is_height_map(output) {
+        return Err(Error::invalid(output, "resolution applies only to writing a height map"));
+    }
     options.validate()
 }
 

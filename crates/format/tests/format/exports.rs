@@ -113,6 +113,11 @@ fn the_frame_is_the_last_unless_told_and_bad_requests_are_refused() {
     }
     refused(export(&mut reader, scratch.path("a.step"), &options), &["a.step", ".vtp"]);
     refused(export(&mut reader, scratch.path("./run.facets"), &options), &["own input"]);
+    options.resolution = Some(64);
+    refused(
+        export(&mut reader, scratch.path("a.obj"), &options),
+        &["only to writing a height map"],
+    );
     options.resolution = Some(1 << 40);
     refused(export(&mut reader, scratch.path("a.npy"), &options), &["resolution", "16384"]);
 }
