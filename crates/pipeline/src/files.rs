@@ -1,7 +1,7 @@
 //! Small file operations whose errors name the path.
 
 use crate::error::{Error, Result};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 use sha2::{Digest, Sha256};
 use std::{
     fs::{self, File},
@@ -78,6 +78,18 @@ pub(crate) fn write_json(path: &Path, value: &impl Serialize) -> Result<()> {
         serde_json::to_writer_pretty(&mut *out, value)?;
         writeln!(out)
     })?)
+}
+
+/// Serializes a path even if it is not UTF-8, which serde would refuse.
+pub(crate) fn as_text<S: Serializer>(path: &Path, to: S) -> std::result::Result<S::Ok, S::Error> {
+    to.collect_str(&path.display())
+}
+
+pub(crate) fn all_as_text<S: Serializer>(
+    paths: &[PathBuf],
+    to: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    to.collect_seq(paths.iter().map(|path| path.to_string_lossy()))
 }
 
 pub(crate) fn hex(hasher: Sha256) -> String {

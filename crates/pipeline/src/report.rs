@@ -1,4 +1,4 @@
-use crate::error::Error;
+use crate::{error::Error, files};
 use serde::Serialize;
 use std::{fmt, path::PathBuf};
 
@@ -7,6 +7,7 @@ use std::{fmt, path::PathBuf};
 #[non_exhaustive]
 pub struct Report {
     /// The output folder.
+    #[serde(serialize_with = "files::as_text")]
     pub out: PathBuf,
     /// The jobs, each after those it reads.
     pub jobs: Vec<JobReport>,
@@ -23,6 +24,7 @@ pub struct JobReport {
     /// Why it ran, has to run, or failed.
     pub reason: Option<String>,
     /// Its results, if they are up to date.
+    #[serde(serialize_with = "files::all_as_text")]
     pub files: Vec<PathBuf>,
     /// What a reader of those results should know, such as that a run ended early.
     pub notes: Vec<String>,

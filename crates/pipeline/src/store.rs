@@ -86,7 +86,7 @@ impl Store<'_> {
             return Err(match record {
                 _ if self.has_work(job) => "unfinished".into(),
                 Some(record) => difference(job, &record),
-                None => "not made yet".into(),
+                None => "new".into(),
             });
         }
         let record = record.expect("checked above");

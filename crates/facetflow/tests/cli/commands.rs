@@ -113,6 +113,14 @@ fn piped_output_has_no_progress_and_quiet_has_nothing() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_file_name_need_not_be_utf8() {
+    let script =
+        r"facetflow generate --facets 50 -o $'\xb5.facets' --json; facetflow check *.facets";
+    assert_says(&exits(0, &mut Desk::new().shell(script)).0, &["1 of 1 frames valid"]);
+}
+
+#[test]
 fn init_never_overwrites() {
     let desk = Desk::new();
     desk.write("pipeline.toml", "mine");

@@ -41,7 +41,7 @@ fn a_mistake_is_named_with_its_line_before_any_work() {
         ("simulate.", "simulat.", 4, "the nearest is `simulate`"),
         ("[generate.start]", "[generate]", 2, "needs a name"),
         ("generate.start", "generate.\"../start\"", 1, "letters, digits"),
-        ("rate", "rat", 7, "`rate`"),
+        ("{ rate", "{ rat", 7, "`rate`"),
         ("0.25", "\"fast\"", 7, "`rate`"),
         ("\"start\"", "\"strat\"", 5, "the nearest is `start`"),
         ("\"start\"", "\"grow\"", 5, "above"),

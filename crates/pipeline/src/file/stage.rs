@@ -161,7 +161,9 @@ fn check_alone(kind: Kind, options: &schemars::Schema, setting: &Setting) -> Res
             return Err(Fault::unknown(setting.line, key, name, &names));
         }
         Value::String(text) if text.parse::<f64>().is_ok() => "; write numbers without quotes",
-        Value::Number(x) if x.is_f64() => "; a point does not separate thousands",
+        Value::Number(x) if x.is_f64() && x.to_string().ends_with(".0") => {
+            "; a point does not separate thousands"
+        }
         Value::Array(_) if error.to_string().contains("invalid type: sequence") => {
             &format!("; to try several values, write sweep.{} = [...]", setting.path.join("."))
         }

@@ -82,6 +82,10 @@ fn call(job: &Job, work: &Path, monitor: &dyn Monitor) -> Result<Outcome> {
             Options::Analyze(options) => stage::analyze(&inputs, &output, options, monitor),
             Options::Render(options) => stage::render(&inputs, &output, options),
         }?;
+        // A pipeline prints no summaries, but no one should use a fit without its residual.
+        if part.result["fit"].is_object() && whole.files.is_empty() {
+            whole.notes.push(part.summary.clone());
+        }
         whole.absorb(part);
     }
     Ok(whole)

@@ -87,6 +87,8 @@ impl Pipeline {
         slurm::require_idle(plan)?;
         if options.executor.unwrap_or(plan.executor) == Executor::Local {
             let at_once = options.jobs.map_or_else(rayon::current_num_threads, Into::into);
+            // Should we be killed, the manifest must not vouch for results since replaced.
+            plan.write_manifest()?;
             let report = local::run(plan, at_once, monitor);
             // On a full disk the jobs' own errors say more than the manifest's.
             return match plan.write_manifest() {

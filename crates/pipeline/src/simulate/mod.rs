@@ -172,6 +172,9 @@ impl Task<'_> {
             notes
                 .push(format!("{repeats} frames repeat the one before, being due within one step"));
         }
+        if !self.options.event_log && self.paths.table.exists() {
+            notes.push(format!("{} is left from an earlier run", self.paths.table.display()));
+        }
         let table = self.options.event_log.then(|| self.paths.table.clone());
         Ok(Outcome {
             files: [self.paths.output.clone()].into_iter().chain(table).collect(),

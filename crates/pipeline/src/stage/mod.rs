@@ -25,6 +25,7 @@ use std::{
 #[non_exhaustive]
 pub struct Outcome {
     /// The files it wrote.
+    #[serde(serialize_with = "files::all_as_text")]
     pub files: Vec<PathBuf>,
     /// What a reader of the results should know.
     pub notes: Vec<String>,
