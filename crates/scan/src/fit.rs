@@ -143,23 +143,27 @@ fn orient(
     if let Some(set) = options.orientations()? {
         let scale = options.symmetry.is_some() && options.slope.is_none();
         let (set, shift) = align(&slopes, &set, options.gradients.is_none(), scale);
-        let share = slopes.share(&moved(&set, shift));
-        if share < FACETED {
-            notes.push(format!(
-                "only {:.0}% of the map slopes like one of the given orientations",
-                100.0 * share
-            ));
-        }
-        let tilt = [plane[0] + shift[0], plane[1] + shift[1]];
+        let share = |tilt: Vector| slopes.share(&moved(&set, minus(tilt, plane)));
         // Given gradients cannot absorb even a slight tilt, so it is removed wherever it is sure.
-        let sure = may_tilt && share >= FACETED && length(tilt) > 1e-3 * slopes.typical;
+        // A wrong set can match some of the slopes too, but only by leaving the map sloping.
+        let own = [plane[0] + shift[0], plane[1] + shift[1]];
+        let sure = may_tilt
+            && share(own) >= FACETED
+            && length(own) > 1e-3 * slopes.typical
+            && grid.roughness(own) < TILTED * relief;
         let tilt = if sure {
-            tilt
+            own
         } else if tilted {
             plane
         } else {
             [0.0; 2]
         };
+        if share(tilt) < FACETED {
+            notes.push(format!(
+                "only {:.0}% of the map slopes like one of the given orientations",
+                100.0 * share(tilt)
+            ));
+        }
         return Ok((set, Levelling { tilt, centred: false }));
     }
     let found = peaks(&slopes);

@@ -161,6 +161,17 @@ fn a_named_set_is_turned_onto_the_map() {
 }
 
 #[test]
+fn a_wrong_set_is_remarked_on_and_invents_no_tilt() {
+    match fit(&pyramids().1, &serde_json::from_value(json!({ "symmetry": "threefold" })).unwrap()) {
+        Ok(fit) => {
+            assert_eq!(fit.report.tilt, [0.0; 2]);
+            assert!(fit.report.notes.iter().any(|note| note.contains("given orientations")));
+        }
+        Err(error) => assert!(matches!(error, Error::NotFaceted(_)), "{error}"),
+    }
+}
+
+#[test]
 fn units_and_threads_do_not_matter() {
     let (truth, map) = pyramids();
     let on = |threads| {
