@@ -5,5 +5,6 @@ mod commands;
 mod manual;
 mod mistakes;
 mod pipelines;
+mod plugins;
 mod runs;
 mod support;
