@@ -10,9 +10,9 @@ from typing import Any
 
 import duckdb
 import numpy as np
-import pandas as pd  # type: ignore[import-untyped, unused-ignore]
-import pyarrow.parquet as pq  # type: ignore[import-untyped, unused-ignore]
-import shapely  # type: ignore[import-untyped, unused-ignore]
+import pandas as pd
+import pyarrow.parquet as pq
+import shapely
 
 MANUAL = Path(__file__).resolve().parents[2] / "docs" / "statistics.md"
 PROMISED = {

@@ -17,6 +17,8 @@ pub struct Growth {
     pub origin: Option<f64>,
     /// Standard deviation of ln L about the fit, where there are frames to spare.
     pub residual: Option<f64>,
+    /// The frames to spare.
+    pub freedom: u64,
 }
 
 /// The variable in which ln L is a straight line.
@@ -60,6 +62,7 @@ pub fn fit(law: GrowthLaw, points: &[[f64; 2]]) -> Option<Growth> {
         span: [times[0], times[times.len() - 1]],
         start: (logs[0] - residuals[0]).exp(),
         origin,
+        freedom: freedom as u64,
         residual: (freedom > 0).then(|| (dot(&residuals, &residuals) / freedom as f64).sqrt()),
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::fit::{Growth, clock, fit};
 use crate::frame::Totals;
-use crate::interval::mean;
+use crate::interval::{mean, student_95};
 use crate::run::Run;
 use crate::table::rows::FitRow;
 use crate::{Estimate, GrowthLaw, Options};
@@ -47,16 +47,22 @@ pub fn fit_all(runs: &[&mut Run], options: &Options) -> Vec<Fitted> {
     all
 }
 
-/// The law of least residual among those fitted to the same frames. The shifted power can imitate
-/// both others, so it must do twice as well.
+/// Over a short span of time any law fits, and noise would pick among them. So a law displaces an
+/// earlier one, fitted to the same frames, only if it does clearly better.
 fn best(fits: &[Fitted]) -> Option<GrowthLaw> {
     let span = fits.first()?.pooled.span;
-    let misfit = |growth: &Growth| {
-        let penalty = if growth.law == GrowthLaw::ShiftedPower { 2.0 } else { 1.0 };
-        growth.residual.map_or(f64::INFINITY, |residual| penalty * residual.max(1e-9))
-    };
     let comparable = fits.iter().map(|fit| &fit.pooled).filter(|growth| growth.span == span);
-    comparable.min_by(|a, b| misfit(a).total_cmp(&misfit(b))).map(|growth| growth.law)
+    // A steep power of a distant origin is an exponential in disguise.
+    let doubles = |origin| span[1] - origin >= 2.0 * (span[0] - origin);
+    let comparable = comparable.filter(|growth| growth.origin.is_none_or(doubles));
+    let best = comparable.reduce(|best, next| if beats(next, best) { next } else { best });
+    best.map(|growth| growth.law)
+}
+
+/// The margin is about 2, and wider when few frames are to spare.
+pub fn beats(one: &Growth, other: &Growth) -> bool {
+    let residuals = one.residual.zip(other.residual);
+    residuals.is_some_and(|(ours, theirs)| student_95(one.freedom) * ours.max(1e-9) < theirs)
 }
 
 fn pool(fits: &[Growth]) -> Option<Growth> {
@@ -77,6 +83,7 @@ fn pool(fits: &[Growth]) -> Option<Growth> {
         span,
         start: (mean(middles)? - half_rise(slope.value, span, origin)).exp(),
         origin,
+        freedom: fits.iter().map(|fit| fit.freedom).sum(),
         residual: mean(fits.iter().filter_map(|fit| fit.residual).map(|r| r * r)).map(f64::sqrt),
     })
 }

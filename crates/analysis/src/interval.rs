@@ -103,7 +103,7 @@ pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 }
 
 /// The 97.5% point of Student's t.
-fn student_95(freedom: u64) -> f64 {
+pub(crate) fn student_95(freedom: u64) -> f64 {
     const FEW: [f64; 6] = [12.706205, 4.302653, 3.182446, 2.776445, 2.570582, 2.446912];
     if let Some(&t) = FEW.get(freedom.saturating_sub(1) as usize) {
         return t;

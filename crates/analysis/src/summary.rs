@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::frame::Quantity;
-use crate::growth::Fitted;
+use crate::growth::{Fitted, beats};
 use crate::interval::mean;
 use crate::run::{Moment, Run};
 use crate::{ErrorKind, Estimate, GrowthLaw};
@@ -54,6 +54,9 @@ struct FitSummary {
     quantity: &'static str,
     law: GrowthLaw,
     chosen: bool,
+    /// The chosen law fits clearly better.
+    #[serde(skip)]
+    ruled_out: bool,
     #[serde(flatten)]
     slope: Estimate,
     time: [f64; 2],
@@ -83,6 +86,9 @@ impl GroupSummary {
             quantity: fit.quantity,
             law: fit.pooled.law,
             chosen: fit.chosen,
+            ruled_out: fits.iter().any(|best| {
+                best.chosen && best.quantity == fit.quantity && beats(&best.pooled, &fit.pooled)
+            }),
             slope: fit.pooled.slope,
             time: fit.pooled.span,
             residual: fit.pooled.residual,
@@ -137,10 +143,16 @@ impl GroupSummary {
             note += ", two frames only";
         }
         line(f, &format!("{name} in L ∝ {law}"), &format!("{}  ({note})", with_error(estimate)))?;
-        match self.quantities.get("lambda").filter(|_| fit.law != GrowthLaw::Exponential) {
-            Some(lambda) => line(f, "or λ in exp(λ t/n_z)", &with_error(lambda)),
-            None => Ok(()),
+        for other in self.fits.iter().filter(|other| other.quantity == "length" && !other.chosen) {
+            let verdict = if other.ruled_out { "fits worse" } else { "not ruled out" };
+            let (label, estimate) = match (other.law, self.quantities.get("lambda")) {
+                (GrowthLaw::Exponential, Some(lambda)) => ("or λ in exp(λ t/n_z)", lambda),
+                (GrowthLaw::Power, _) if !other.ruled_out => ("or β in t^β", &other.slope),
+                _ => continue,
+            };
+            line(f, label, &format!("{}  ({verdict})", with_error(estimate)))?;
         }
+        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@ use std::f64::consts::{LN_2, SQRT_2};
 
 use facetflow_analysis::{ErrorKind, Model, Statistic};
 use facetflow_format::Provenance;
+use facetflow_surface::{Polygon, Surface};
 use serde_json::json;
 
 use crate::support::*;
@@ -118,4 +119,59 @@ fn event_rates_are_for_each_facet_and_unit_of_time() {
     // ∫ 4096 · 2^−t dt from 0 to 2.
     assert_near(curves[0].points[0].y, 70.0 / (3072.0 / LN_2), 1e-12);
     assert_eq!(curves[0].points[0].x, 1.0);
+}
+
+#[test]
+fn a_short_window_does_not_pass_for_a_power_law() {
+    // A power fits the first times a little better, and the second exactly but with exponent 7.
+    for times in [[1.0, 1.85, 2.6, 4.2], [0.0, 1.0, 2.0, 3.0].map(|i| (i * LN_2 / 7.0).exp())] {
+        let study = Study::of(&doubling(&times));
+        let summary = study.analyze(json!({"from-frame": 0}));
+        assert_eq!(study.curve(Statistic::Coarsening).fit.unwrap().model, Model::Exponential);
+        assert!(summary.to_string().contains("not ruled out"), "{summary}");
+        let residuals = study.column("fits", "residual");
+        assert!(residuals[2] < residuals[0], "{residuals:?}");
+    }
+}
+
+#[test]
+fn a_terrace_with_a_hole() {
+    // Mesas 4 wide and 1 high, each with a pyramid 1 wide on its top.
+    let mut polygons = Vec::new();
+    for cell in 0..9 {
+        let [x, y] = [cell % 3, cell / 3].map(|i| f64::from(4 * i + 2));
+        let (mut rim, mut hole) = (Vec::new(), Vec::new());
+        for [u, v] in [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]] {
+            let at = |r: f64, side: f64, z| [x + r * (u - side * v), y + r * (v + side * u), z];
+            let wall = [at(1., -1., 1.), at(2., -1., 0.), at(2., 1., 0.), at(1., 1., 1.)];
+            let peak = [[x, y, 1.5], at(0.5, -1., 1.), at(0.5, 1., 1.)];
+            for face in [wall.to_vec(), peak.to_vec()] {
+                polygons.push(Polygon { gradient: [0.0 - u, 0.0 - v], loops: vec![face] });
+            }
+            rim.push(wall[0]);
+            hole.insert(0, peak[1]);
+        }
+        polygons.push(Polygon { gradient: [0.0; 2], loops: vec![rim, hole] });
+    }
+    let study = Study::of(&[Surface::from_polygons([12.0; 2], 0.0, &polygons).unwrap()]);
+    study.analyze(json!({}));
+    let [holes, areas, perimeters] =
+        ["holes", "area", "perimeter"].map(|name| study.column("facets", name));
+    let terraces: Vec<_> = (0..holes.len()).filter(|&facet| holes[facet] == 1.0).collect();
+    assert_eq!(terraces.len(), 9);
+    for facet in terraces {
+        assert_near(areas[facet], 3.0, 1e-5);
+        assert_near(perimeters[facet], 12.0, 1e-5);
+    }
+    // The square ring at distance r from a mesa's middle holds r dr / 2 of the area.
+    let moment = |power| -> f64 {
+        let rings = (0..2000).map(|i| (f64::from(i) + 0.5) / 1000.0);
+        rings.map(|r| (2.0 - r).min((1.5 - r).max(1.0)).powi(power) * r / 2000.0).sum()
+    };
+    assert_near(study.column("frames", "mean_height")[0], moment(1), 1e-5);
+    assert_near(
+        study.column("frames", "roughness")[0].powi(2),
+        moment(2) - moment(1).powi(2),
+        1e-5,
+    );
 }
