@@ -29,9 +29,9 @@ struct Arguments {
     /// The first run's number, which fixes all else about it.
     #[arg(long, default_value_t = 0)]
     first: u64,
-    /// Perform the first run alone.
-    #[arg(long)]
-    once: bool,
+    /// Stop after this many runs, if that comes sooner.
+    #[arg(long, default_value_t = u64::MAX)]
+    runs: u64,
 }
 
 /// Fresh random velocities at every step.
@@ -129,15 +129,15 @@ fn soak(
 }
 
 fn main() -> ExitCode {
-    let Arguments { events, facets, first, once } = Arguments::parse();
+    let Arguments { events, facets, first, runs: most_runs } = Arguments::parse();
     let policies: Vec<String> = list()
         .into_iter()
         .filter(|plugin| plugin.kind == Kind::Policy)
         .map(|plugin| plugin.name)
         .collect();
-    let round = if once { 1 } else { (SETS.len() * 2 * policies.len()) as u64 };
     let (mut counts, mut runs, mut wrapped, mut failures) = (BTreeMap::new(), 0, 0, 0);
-    while runs == 0 || (!once && failures == 0 && counts.values().sum::<u64>() < events) {
+    while runs < most_runs && failures == 0 && counts.values().sum::<u64>() < events {
+        let round = (most_runs - runs).min((SETS.len() * 2 * policies.len()) as u64);
         let outcomes: Vec<_> = (first + runs..first + runs + round)
             .into_par_iter()
             .map(|run| soak(run, facets, &policies))

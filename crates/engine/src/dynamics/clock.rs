@@ -16,13 +16,30 @@ pub(crate) struct Clock {
     pub dt: f64,
     /// The vertical velocity of the datum. Rates are measured from it.
     pub drift: f64,
+    /// Rate per vertical velocity.
+    gearing: f64,
 }
 
 impl Clock {
     pub fn new(parts: &Parts, dt: f64, drift: f64) -> Self {
         let lattice = &parts.lattice;
         let (chart, domain, unit) = (lattice.chart(), lattice.domain, lattice.unit);
-        Self { chart, domain, unit, start: parts.time, datum: parts.datum, dt, drift }
+        Self {
+            chart,
+            domain,
+            unit,
+            start: parts.time,
+            datum: parts.datum,
+            dt,
+            drift,
+            gearing: dt / TICKS as f64 / unit,
+        }
+    }
+
+    /// The clock of a step that ends on a frame. Planes go a hair further than they should, so that
+    /// an event at the frame's very time is over, and leaves no sliver as thin as rounding.
+    pub fn overshooting(self) -> Self {
+        Self { gearing: self.gearing * (1.0 + 1.0 / f64::from(1 << 26)), ..self }
     }
 
     /// The longest step in which a plane this fast keeps well within the bit budget.
@@ -47,7 +64,7 @@ impl Clock {
 
     #[inline]
     pub fn rough_rate(&self, vertical_velocity: f64) -> f64 {
-        (vertical_velocity - self.drift) * (self.span(1.0) / self.unit)
+        (vertical_velocity - self.drift) * self.gearing
     }
 
     #[inline]

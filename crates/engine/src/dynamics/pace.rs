@@ -58,14 +58,11 @@ impl Pace {
         // A law may have a jump of its own, which is no trend.
         let mut lead = (0.5 * trend * ahead).clamp(-scale - velocity.abs(), scale + velocity.abs());
         if is_stiff {
-            // Extrapolating a facet that is about to vanish, or one that swings about its
-            // equilibrium, would do harm; those get the plain velocity.
-            let is_steady = self.jumped == 0.0
-                && trend * self.trend > 0.0
-                && trend.abs() < 4.0 * self.trend.abs();
-            let limit = if is_steady { 0.25 * velocity.abs() } else { 0.0 };
+            // A facet about to vanish must not be sent far by its trend, and one that swings about
+            // its balance gets the plain velocity.
+            (trend, lead) = if self.jumped > 0.0 { (0.0, 0.0) } else { (trend, lead) };
+            let limit = if trend * self.trend >= 0.0 { 0.5 * velocity.abs() } else { 0.0 };
             (lead, owed) = (lead.clamp(-limit, limit), owed.clamp(-limit * ahead, limit * ahead));
-            trend = if self.jumped > 0.0 { 0.0 } else { trend };
         }
         let given = velocity + lead;
         (Self { read: velocity, trend, given, ..Self::default() }, given + owed / ahead)

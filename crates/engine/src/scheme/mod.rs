@@ -71,7 +71,8 @@ pub(crate) struct Step<'a> {
 
 impl Step<'_> {
     pub fn clock(&self) -> Clock {
-        Clock::new(self.parts, self.control.dt, self.speeds.drift)
+        let clock = Clock::new(self.parts, self.control.dt, self.speeds.drift);
+        if self.is_last { clock.overshooting() } else { clock }
     }
 
     /// Runs `work` with what the step's events need.

@@ -89,3 +89,22 @@ fn a_frame_at_the_very_time_of_an_event_is_valid_and_can_be_continued() {
         assert!(gap < 1e-5, "{}: {gap:e}", fixture.name);
     }
 }
+
+#[test]
+fn an_event_exactly_at_a_pause_ends_the_same() {
+    for fixture in FIXTURES {
+        let scenery = fixture.scenery(|gradient| gradient);
+        let mut simulation =
+            scenery.simulation(scenery.surface(fixture.formulas[0]), fixture.policy, 2.0);
+        simulation.step(until(4.0)).unwrap();
+        simulation.surface().check().unwrap();
+        let gap = largest_gap_to(simulation.surface(), scenery.height(fixture.formulas[1], 2.0));
+        assert!(gap < 1e-5, "{}: {gap:e}", fixture.name);
+        assert_eq!(
+            scenery.neighbours(simulation.surface()),
+            fixture.neighbours,
+            "{}",
+            fixture.name
+        );
+    }
+}
