@@ -203,6 +203,7 @@ impl Simulation {
             has_strips: self.has_strips,
             is_stiff: outlook.is_stiff,
             speeds: outlook.speeds,
+            drift: outlook.speeds.drift,
             control,
             is_last: goal.time.is_some_and(|end| end - parts.time <= control.dt),
             last_dt: last.dt,

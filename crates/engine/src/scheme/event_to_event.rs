@@ -35,7 +35,8 @@ impl Step<'_> {
                 &mut midway,
             )?;
         }
-        let tick_length = self.last_dt / TICKS as f64;
+        self.drift = self.velocity(&midway[0]);
+        let (clock, tick_length) = (self.clock(), self.last_dt / TICKS as f64);
         self.breaking_ties(workspace, |workspace, nudges| {
             workspace.paces.clear();
             for (facet, plane) in workspace.stage.planes().iter_mut().enumerate() {

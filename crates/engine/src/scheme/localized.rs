@@ -17,7 +17,10 @@ use crate::kinetic::{Change, Halt, TICKS};
 const SMOOTH_PAUSE: i64 = TICKS / 8;
 
 impl Step<'_> {
-    pub(super) fn localized(&self, workspace: &mut Workspace) -> Result<(), Error> {
+    pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+        let tick_length = self.last_dt / TICKS as f64;
+        self.drift =
+            self.pace(self.paces.first(), &workspace.readings[0], &self.clock(), 0, tick_length).1;
         self.breaking_ties(workspace, |workspace, nudges| {
             self.start(workspace, nudges);
             self.sweep(
@@ -28,7 +31,7 @@ impl Step<'_> {
         })
     }
 
-    /// A facet's pace and rate from `tick` on. `tick_length` is that of the interval just ended.
+    /// A facet's pace and velocity from `tick` on. `tick_length` is that of the interval just ended.
     #[inline]
     fn pace(
         &self,
@@ -37,7 +40,7 @@ impl Step<'_> {
         clock: &Clock,
         tick: i64,
         tick_length: f64,
-    ) -> (Pace, i64) {
+    ) -> (Pace, f64) {
         let velocity = self.velocity(reading);
         let change = last.map_or(0.0, |last| velocity - last.read);
         let interval =
@@ -50,7 +53,7 @@ impl Step<'_> {
             }
             None => (Pace::first(velocity), velocity),
         };
-        (Pace { at: tick as u16, due: (tick + interval) as u16, ..pace }, clock.rate(velocity))
+        (Pace { at: tick as u16, due: (tick + interval) as u16, ..pace }, velocity)
     }
 
     pub(super) fn start(
@@ -63,9 +66,9 @@ impl Step<'_> {
         let facets =
             (stage.planes(), paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
         facets.for_each(|(facet, (plane, pace, reading))| {
-            let rate;
-            (*pace, rate) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
-            plane.set_rate(rate + nudges.of(facet as u32, facet as u32), 0);
+            let velocity;
+            (*pace, velocity) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
+            plane.set_rate(clock.rate(velocity) + nudges.of(facet as u32, facet as u32), 0);
         });
     }
 
@@ -132,10 +135,10 @@ impl Step<'_> {
         let mut readings = vec![Reading::default(); facets.len()];
         self.surveyor.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
         let rate = |(&facet, reading): (&u32, &Reading)| {
-            let (pace, rate) =
+            let (pace, velocity) =
                 self.pace(Some(&paces[facet as usize]), reading, &clock, tick, clock.span(1.0));
             paces[facet as usize] = pace;
-            (facet, rate + nudges.of(facet, view.ancestor(facet)))
+            (facet, clock.rate(velocity) + nudges.of(facet, view.ancestor(facet)))
         };
         let rates: Vec<(u32, i64)> = facets.iter().zip(&readings).map(rate).collect();
         stage.change_rates(self.parts, rates.into_iter());

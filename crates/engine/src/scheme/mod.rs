@@ -60,6 +60,9 @@ pub(crate) struct Step<'a> {
     /// Whether the law depends on facets' sizes or edges, so that small ones can be very fast.
     pub is_stiff: bool,
     pub speeds: Speeds,
+    /// The velocity that rates are measured from. A scheme makes it that of the first facet, so
+    /// that all facets with that velocity to within rounding get the same rate, zero.
+    pub drift: f64,
     pub control: Control,
     pub last_dt: f64,
     /// Whether it was planned to land on the goal's time.
@@ -71,7 +74,7 @@ pub(crate) struct Step<'a> {
 
 impl Step<'_> {
     pub fn clock(&self) -> Clock {
-        let clock = Clock::new(self.parts, self.control.dt, self.speeds.drift);
+        let clock = Clock::new(self.parts, self.control.dt, self.drift);
         if self.is_last { clock.overshooting() } else { clock }
     }
 

@@ -149,18 +149,22 @@ fn square_lattice(side: u8) -> Surface {
 fn a_perfect_lattice_rises_as_one_even_with_one_speed_off_by_a_trillionth() {
     let start = square_lattice(6);
     assert_eq!((start.facet_count(), start.junction_count()), (144, 288));
-    for difference in [0.0, 1e-12] {
+    for (difference, scheme) in [0.0, 1e-12].into_iter().flat_map(|d| SCHEMES.map(|s| (d, s))) {
         let is_marked = |[x, y]: [f64; 2]| (x - 0.5).abs() < 0.1 && y < 0.3;
         let law = law(Needs::MEAN_HEIGHT | Needs::CENTROID, move |facets, i| {
             facets.mean_height[i] + if is_marked(facets.centroid[i]) { difference } else { 0.0 }
         });
-        let mut simulation = with_law(&start, law, at_accuracy(0.005));
+        let mut settings = Settings::default();
+        settings.scheme = scheme;
+        let mut simulation = with_law(&start, law, settings);
         simulation.run(until(2.0)).unwrap();
         simulation.surface().check().unwrap();
-        let rise = ((2.0 * 2f64.sqrt()).exp() - 1.0) / 6.0;
+        assert_eq!(events(&mut simulation), 0, "{scheme}, {difference}");
+        let rise = mean_height(simulation.surface()) - 1.0 / 6.0;
+        assert!(rise > 2.0);
         let to_wall = |x: f64| 0.5 - (x.fract() - 0.5).abs();
         let gap = largest_gap_to(simulation.surface(), |[x, y]| rise + to_wall(x).min(to_wall(y)));
-        assert!(gap < 1e-3 * rise, "{gap:e}");
+        assert!(gap < 1e-9, "{gap:e}");
     }
 }
 

@@ -1,4 +1,4 @@
-use facetflow_engine::{Goal, Settings, Simulation};
+use facetflow_engine::{Goal, Scheme, Settings, Simulation};
 use facetflow_format::sample;
 use facetflow_generate::{Options, Symmetry, generate};
 use facetflow_host::{load_law, load_policy};
@@ -6,6 +6,8 @@ use facetflow_plugin::{Facets, Law, Needs, Plugin};
 use facetflow_surface::Surface;
 
 pub const SYMMETRIES: [Symmetry; 3] = [Symmetry::Threefold, Symmetry::Fourfold, Symmetry::Sixfold];
+
+pub const SCHEMES: [Scheme; 3] = [Scheme::Localized, Scheme::EventToEvent, Scheme::LateCorrection];
 
 pub fn random_surface(symmetry: Symmetry, facets: usize, seed: u64) -> Surface {
     let mut options = Options::default();
