@@ -4,11 +4,11 @@ use plotters_backend::text_anchor::{HPos, VPos};
 
 use super::camera::Camera;
 use super::key::{Item, Key};
-use super::panel::View;
+use super::panel::{View, line_widths};
 use super::scene::Scene;
 use super::{Panel, palette, windows};
 use crate::chart::{Axis, check_range};
-use crate::choices::{Colour, Legend};
+use crate::choices::{Colour, Edges, Legend};
 use crate::error::Result;
 use crate::options::Options;
 use crate::page::{MM, Page, Rect, label};
@@ -27,7 +27,13 @@ pub struct Steady {
 
 pub fn view<'a>(panel: &Panel<'_>, window: [f64; 4], options: &'a Options) -> Result<View<'a>> {
     let scene = Scene::new(panel.surface, window)?;
-    Ok(View { heights: scene.heights(), scene, camera: Camera::new(options), options })
+    Ok(View {
+        heights: scene.heights(),
+        scene,
+        camera: Camera::new(options),
+        options,
+        line_width: None,
+    })
 }
 
 pub fn page(
@@ -41,7 +47,7 @@ pub fn page(
         .iter()
         .zip(windows(panels, options))
         .map(|(panel, window)| view(panel, window, options));
-    let views = views.collect::<Result<Vec<_>>>()?;
+    let mut views = views.collect::<Result<Vec<_>>>()?;
     let same_size = |view: &View| {
         (0..2).all(|axis| (view.scene.size[axis] / views[0].scene.size[axis] - 1.0).abs() < 1e-6)
     };
@@ -75,10 +81,16 @@ pub fn page(
             .filter(|_| !one_scale)
             .map(|index| Key::new(vec![bar(index)], sheet.em, width))
             .collect();
-        let outlined =
-            views.iter().zip(&scales).any(|(view, &scale)| view.line_width(scale).is_some());
+        let facets: Vec<f64> =
+            views.iter().zip(&scales).map(|(view, &scale)| view.facet_width(scale)).collect();
+        for (view, line_width) in
+            views.iter_mut().zip(line_widths(&facets, options.edges.unwrap_or(Edges::Auto)))
+        {
+            view.line_width = line_width;
+        }
+        let outlined = views.iter().any(|view| view.line_width.is_some());
         // An animation keeps room for edges that only appear once the facets have grown.
-        let outlined = outlined || (steady.is_some() && options.edges != Some(crate::Edges::Off));
+        let outlined = outlined || (steady.is_some() && options.edges != Some(Edges::Off));
         let items = one_scale.then(|| bar(0)).into_iter().chain(colours.key(
             &views,
             panels[0].unit.as_deref(),

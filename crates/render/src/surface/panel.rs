@@ -15,6 +15,15 @@ use crate::sheet::rule;
 /// Below this width on the page, a facet's edges would hide its colour.
 const SMALLEST_OUTLINED: f64 = 1.2 * MM as f64;
 
+/// The width of each panel's ridges and valleys, given how wide its facets are on the page.
+pub fn line_widths(facets: &[f64], edges: Edges) -> Vec<Option<f64>> {
+    // Panels of about the same grain must look alike, even on either side of the limit.
+    let large_enough = facets.iter().copied().filter(|&facet| facet >= SMALLEST_OUTLINED);
+    let limit = large_enough.fold(f64::MAX, f64::min) / 1.5;
+    let drawn = |facet: f64| edges == Edges::On || (edges == Edges::Auto && facet >= limit);
+    facets.iter().map(|&facet| drawn(facet).then(|| (0.05 * facet).clamp(9.0, 28.0))).collect()
+}
+
 pub fn colour([red, green, blue]: Rgb) -> RGBColor {
     RGBColor(red, green, blue)
 }
@@ -25,6 +34,8 @@ pub struct View<'a> {
     pub heights: Heights,
     pub camera: Camera,
     pub options: &'a Options,
+    /// The width of ridges and valleys on the page, if they are drawn.
+    pub line_width: Option<f64>,
 }
 
 impl View<'_> {
@@ -37,15 +48,9 @@ impl View<'_> {
         self.heights.lowest - 0.015 * self.scene.size[0].max(self.scene.size[1])
     }
 
-    /// The width of ridges and valleys at `scale` page units to the unit of length, if they are drawn.
-    pub fn line_width(&self, scale: f64) -> Option<f64> {
-        let facet = scale
-            * (self.scene.size[0] * self.scene.size[1] / self.scene.patches.len() as f64).sqrt();
-        let drawn = match self.options.edges.unwrap_or(Edges::Auto) {
-            Edges::Auto => facet >= SMALLEST_OUTLINED,
-            choice => choice == Edges::On,
-        };
-        drawn.then(|| (0.05 * facet).clamp(9.0, 28.0))
+    /// The mean facet's width on the page, at `scale` page units to the unit of length.
+    pub fn facet_width(&self, scale: f64) -> f64 {
+        scale * (self.scene.size[0] * self.scene.size[1] / self.scene.patches.len() as f64).sqrt()
     }
 
     /// `range` holds the heights at the ends of the colour bar, and `steepest` the slope of full contrast.
@@ -77,8 +82,7 @@ impl View<'_> {
             table[(if scheme == Colour::Sides { patch.sides } else { patch.orientation } as usize)
                 .min(table.len() - 1)]
         };
-        let line_width =
-            self.line_width(f64::from(place.width) / camera.bounds(scene.size, relief).1[0]);
+        let line_width = self.line_width;
         let vector =
             !camera.oblique && scene.patches.len() <= self.options.vector_limit.unwrap_or(10_000);
 
