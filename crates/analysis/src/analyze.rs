@@ -1,5 +1,6 @@
 //! The whole job, and the checks that its inputs belong together.
 
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use crate::group::Group;
@@ -13,15 +14,16 @@ use crate::{Error, Options, Summary};
 /// independent. The tables replace any earlier ones only once all are whole, and do not depend on
 /// the number of threads or on where the inputs are kept.
 pub fn analyze(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<Summary, Error> {
-    analyze_with_progress(inputs, folder, options, &mut |_, _| {})
+    analyze_with_progress(inputs, folder, options, &mut |_, _| ControlFlow::Continue(()))
 }
 
-/// As [`analyze`], calling `progress(run, frame)` after each frame.
+/// As [`analyze`], calling `progress(run, frame)` after each frame. If that breaks, the result is
+/// [`Error::Stopped`], and any earlier tables stay.
 pub fn analyze_with_progress(
     inputs: &[PathBuf],
     folder: &Path,
     options: &Options,
-    progress: &mut dyn FnMut(usize, usize),
+    progress: &mut dyn FnMut(usize, usize) -> ControlFlow<()>,
 ) -> Result<Summary, Error> {
     options.validate()?;
     check_inputs(inputs, folder, options)?;

@@ -22,6 +22,9 @@ pub enum Error {
         /// What is wrong with it.
         cause: String,
     },
+    /// The caller asked for a stop.
+    #[error("stopped before the tables were whole")]
+    Stopped,
     /// An output could not be written.
     #[error("cannot write {}: {cause}", path.display())]
     Write {
@@ -38,6 +41,7 @@ impl Error {
         use io::ErrorKind::*;
         match self {
             Error::Invalid(_) | Error::Table { .. } => true,
+            Error::Stopped => false,
             Error::Surface(error) => error.is_input_error(),
             Error::Write { cause, .. } => matches!(
                 cause.kind(),

@@ -1,5 +1,6 @@
 //! Streams the frames of one group's runs into the tables.
 
+use std::ops::ControlFlow;
 use std::collections::BTreeSet;
 
 use facetflow_format::Reader;
@@ -48,7 +49,7 @@ impl<'a> Group<'a> {
     pub fn analyze(
         mut self,
         runs: &mut [&mut Run],
-        progress: &mut dyn FnMut(usize, usize),
+        progress: &mut dyn FnMut(usize, usize) -> ControlFlow<()>,
         warnings: &mut Vec<String>,
     ) -> Result<GroupSummary, Error> {
         for index in 0..runs.len() {
@@ -65,7 +66,9 @@ impl<'a> Group<'a> {
                 if frame >= to_come {
                     self.close_frame(runs, frame)?;
                 }
-                progress(runs[index].number as usize, frame);
+                if progress(runs[index].number as usize, frame).is_break() {
+ return Err(Error::Stopped);
+}
             }
             self.window.add(&window);
             let mut alone = Ensemble::default();

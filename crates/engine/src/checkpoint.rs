@@ -1,6 +1,6 @@
 //! What a run carries from step to step beside its surface, and its bytes.
 //!
-//! All is little-endian 64-bit words: the version (1), the steps taken, seven words of step control,
+//! All is little-endian 64-bit words: the version (1), the steps taken, nine words of step control,
 //! the number of event kinds and the count of each, the number of paces and four words for each.
 //! The law's state and then the policy's follow, each as a length and its bytes.
 
@@ -24,7 +24,7 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub fn encode(&self, states: &[Vec<u8>; 2]) -> Vec<u8> {
-        let Control { dt, natural_dt, drift, facets, fewest, speed_at_fewest, idle, .. } =
+        let Control { dt, natural_dt, drift, facets, lost, losing, fewest, speed_at_fewest, idle, .. } =
             self.control;
         let pace = |pace: &Pace| {
             let ticks = u64::from(pace.jumped.to_bits()) | u64::from(pace.at) << 32;
@@ -32,7 +32,7 @@ impl Progress {
         };
         let words = [VERSION, self.steps]
             .into_iter()
-            .chain([dt, natural_dt, drift, facets, fewest, speed_at_fewest, idle].map(f64::to_bits))
+            .chain([dt, natural_dt, drift, facets, lost, losing, fewest, speed_at_fewest, idle].map(f64::to_bits))
             .chain([self.counts.len() as u64])
             .chain(self.counts)
             .chain([self.paces.len() as u64])
@@ -91,9 +91,9 @@ impl<'a> Reader<'a> {
     fn progress(&mut self, facets: usize) -> Option<(Progress, [&'a [u8]; 2])> {
         let mut progress = Progress { steps: self.word()?, ..Progress::default() };
         let Control {
-            dt, natural_dt, drift, facets: before, fewest, speed_at_fewest, idle, ..
+            dt, natural_dt, drift, facets: before, lost, losing, fewest, speed_at_fewest, idle, ..
         } = &mut progress.control;
-        for number in [dt, natural_dt, drift, before, fewest, speed_at_fewest, idle] {
+        for number in [dt, natural_dt, drift, before, lost, losing, fewest, speed_at_fewest, idle] {
             *number = self.number()?;
         }
         for kind in 0..self.word()? {

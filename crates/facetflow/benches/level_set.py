@@ -34,7 +34,9 @@ def facetflow(binary: str, *arguments: object) -> float:
 
 def periodic_mesh(stl: Path, box: list[float]) -> Any:
     """The surface's triangles, in every periodic image that reaches the box."""
-    record = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    record = np.dtype(
+        [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")]
+    )
     triangles = np.fromfile(stl, dtype=record, offset=84)["corners"].astype(float)
     mesh = viennals.Mesh()
     for i, j in itertools.product((-1, 0, 1), repeat=2):
@@ -42,11 +44,15 @@ def periodic_mesh(stl: Path, box: list[float]) -> Any:
         inside = (moved[..., :2].max(axis=1) >= 0).all(axis=1)
         inside &= (moved[..., :2].min(axis=1) <= box).all(axis=1)
         for triangle in moved[inside].tolist():
-            mesh.insertNextTriangle([mesh.insertNextNode(corner) for corner in triangle])
+            mesh.insertNextTriangle(
+                [mesh.insertNextNode(corner) for corner in triangle]
+            )
     return mesh
 
 
-def level_set_seconds(stl: Path, box: list[float], facets: int, distance: float) -> float:
+def level_set_seconds(
+    stl: Path, box: list[float], facets: int, distance: float
+) -> float:
     cell = float(np.sqrt(box[0] * box[1] / facets)) / CELLS_PER_WIDTH
     edge = viennals.BoundaryConditionEnum
     level_set = viennals.d3.Domain(
@@ -57,7 +63,9 @@ def level_set_seconds(stl: Path, box: list[float], facets: int, distance: float)
     viennals.d3.FromSurfaceMesh(level_set, periodic_mesh(stl, box)).apply()
     domain = viennaps.d3.Domain()
     domain.insertNextLevelSetAsMaterial(level_set, viennaps.Material.Si)
-    process = viennaps.d3.Process(domain, viennaps.d3.IsotropicProcess(rate=1.0), distance)
+    process = viennaps.d3.Process(
+        domain, viennaps.d3.IsotropicProcess(rate=1.0), distance
+    )
     start = time.perf_counter()
     process.apply()
     return time.perf_counter() - start
@@ -65,28 +73,59 @@ def level_set_seconds(stl: Path, box: list[float], facets: int, distance: float)
 
 def compare(binary: str, symmetry: str, facets: int, share: float, folder: Path) -> str:
     start, end = folder / "start.facets", folder / "end.facets"
-    facetflow(binary, "generate", "--symmetry", symmetry, "--facets", facets, "--seed", 1, "-o", start)
+    facetflow(
+        binary,
+        "generate",
+        "--symmetry",
+        symmetry,
+        "--facets",
+        facets,
+        "--seed",
+        1,
+        "-o",
+        start,
+    )
     run = ("simulate", start, "-o", end, "--until-fraction", 0.01, "--frames", 2)
     ours = sorted(facetflow(binary, *run) for _ in range(3))[1]
-    for source, target in [(start, "a.npy"), (end, "b.npy"), (start, "a.stl"), (start, "a.json")]:
+    for source, target in [
+        (start, "a.npy"),
+        (end, "b.npy"),
+        (start, "a.stl"),
+        (start, "a.json"),
+    ]:
         facetflow(binary, "convert", source, folder / target)
     surface = json.loads((folder / "a.json").read_text(encoding="utf-8"))
     up = 1.0 / np.hypot(1.0, np.hypot(*surface["facets"][0]["gradient"]))
-    distance = float(np.abs(np.load(folder / "b.npy") - np.load(folder / "a.npy")).mean() * up)
-    theirs = level_set_seconds(folder / "a.stl", surface["domain"], facets, share * distance) / share
+    distance = float(
+        np.abs(np.load(folder / "b.npy") - np.load(folder / "a.npy")).mean() * up
+    )
+    theirs = (
+        level_set_seconds(folder / "a.stl", surface["domain"], facets, share * distance)
+        / share
+    )
     return f"| {symmetry} | {distance:.2f} | {ours:.2f} | {theirs:.0f} | {theirs / ours:.0f} |"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("facetflow", help="the binary")
     parser.add_argument("--facets", type=int, default=25_000)
     parser.add_argument("--share", type=float, default=0.25)
     arguments = parser.parse_args()
-    print("| symmetry | mean distance | facetflow, s | level set, s | ratio |\n|---|---|---|---|---|")
+    print(
+        "| symmetry | mean distance | facetflow, s | level set, s | ratio |\n|---|---|---|---|---|"
+    )
     for symmetry in ("threefold", "fourfold", "sixfold"):
         with tempfile.TemporaryDirectory() as folder:
-            row = compare(arguments.facetflow, symmetry, arguments.facets, arguments.share, Path(folder))
+            row = compare(
+                arguments.facetflow,
+                symmetry,
+                arguments.facets,
+                arguments.share,
+                Path(folder),
+            )
         print(row, flush=True)
 
 

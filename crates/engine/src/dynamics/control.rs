@@ -29,6 +29,9 @@ pub(crate) struct Control {
     pub drift: f64,
     /// The facet count before the last step.
     pub facets: f64,
+    /// Facets lost before that, and the time it took, fading over a full step.
+    pub lost: f64,
+    pub losing: f64,
     /// The least count so far, the typical speed then, and the steps taken since.
     pub fewest: f64,
     pub speed_at_fewest: f64,
@@ -47,18 +50,19 @@ impl Control {
         };
         let full_dt = settings.dt.unwrap_or(natural_dt).min(Clock::longest_step(parts, fastest));
         let (mut dt, facets) = (full_dt, parts.offset.len() as f64);
+        let fading = (1.0 - self.dt / full_dt).max(0.0);
+        let (lost, losing) = (fading * self.lost + (self.facets - facets).max(0.0), fading * self.losing + self.dt);
         if let Some(wanted) = goal.facets.filter(|_| self.dt > 0.0) {
-            // A small count is noisy, so allow for the rate being two deviations higher.
-            let lost = (self.facets - facets).max(1.0);
-            let needed = self.dt * (facets - wanted as f64 + 0.5) / (lost + 2.0 * lost.sqrt());
-            dt = dt.min((0.8 * needed).max(full_dt / 32.0));
+            // The rate may be rising, and a small count is noisy, so aim well short.
+            let needed = losing * (facets - wanted as f64 + 0.5) / (lost + 2.0 * lost.sqrt()).max(1.0);
+            dt = dt.min((0.7 * needed).max(full_dt / 32.0));
         }
         match time_left {
             Some(left) if left <= 1.0001 * dt => dt = left,
             Some(left) if left < 2.0 * dt && settings.dt.is_none() => dt = 0.5 * left,
             _ => {}
         }
-        let plan = Self { dt, natural_dt, full_dt, drift: speeds.drift, facets, ..*self };
+        let plan = Self { dt, natural_dt, full_dt, drift: speeds.drift, facets, lost, losing, ..*self };
         if self.dt == 0.0 || facets < self.fewest {
             return Self { fewest: facets, speed_at_fewest: speeds.typical, idle: 0.0, ..plan };
         }
