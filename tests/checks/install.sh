@@ -11,6 +11,11 @@ tar -c --exclude=./target --exclude=./out --exclude=./.git . | tar -x -C "$scrat
 # Starting from a copy of the release build spares compiling the dependencies twice more.
 cp -a "$(dirname "$FACETFLOW")" "$scratch/target/release"
 export CARGO_TARGET_DIR=$scratch/target
+# What is checked is that our packages are whole, so they need little optimising.
+quickly=()
+for crate in facetflow:0 facetflow-{analysis,format,host,pipeline,scan}:0 facetflow-{engine,generate,render,surface}:1; do
+    quickly+=(--config "profile.release.package.${crate%:*}.opt-level=${crate#*:}")
+done
 
 cd "$scratch/source"
 git init --quiet
@@ -19,7 +24,7 @@ git -c user.name=facetflow -c user.email= -c commit.gpgsign=false commit --quiet
 cargo package --quiet --workspace --no-verify
 
 cd "$scratch"
-cargo install --quiet --locked --git "file://$scratch/source" --root from-git facetflow
+cargo install "${quickly[@]}" --quiet --locked --git "file://$scratch/source" --root from-git facetflow
 
 # Our packages name each other by version alone, so point cargo at their unpacked copies.
 cd "$scratch/packages"
@@ -37,7 +42,7 @@ done
 cd "$program"
 cp "$scratch/source/Cargo.lock" .
 cargo metadata --quiet --format-version 1 >/dev/null
-cargo install --quiet --locked --path . --root "$scratch/from-package"
+cargo install "${quickly[@]}" --quiet --locked --path . --root "$scratch/from-package"
 
 cd "$scratch"
 rm -rf source packages target

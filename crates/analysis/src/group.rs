@@ -1,7 +1,7 @@
 //! Streams the frames of one group's runs into the tables.
 
-use std::ops::ControlFlow;
 use std::collections::BTreeSet;
+use std::ops::ControlFlow;
 
 use facetflow_format::Reader;
 
@@ -67,8 +67,8 @@ impl<'a> Group<'a> {
                     self.close_frame(runs, frame)?;
                 }
                 if progress(runs[index].number as usize, frame).is_break() {
- return Err(Error::Stopped);
-}
+                    return Err(Error::Stopped);
+                }
             }
             self.window.add(&window);
             let mut alone = Ensemble::default();

@@ -24,15 +24,28 @@ pub(crate) struct Progress {
 
 impl Progress {
     pub fn encode(&self, states: &[Vec<u8>; 2]) -> Vec<u8> {
-        let Control { dt, natural_dt, drift, facets, lost, losing, fewest, speed_at_fewest, idle, .. } =
-            self.control;
+        let Control {
+            dt,
+            natural_dt,
+            drift,
+            facets,
+            lost,
+            losing,
+            fewest,
+            speed_at_fewest,
+            idle,
+            ..
+        } = self.control;
         let pace = |pace: &Pace| {
             let ticks = u64::from(pace.jumped.to_bits()) | u64::from(pace.at) << 32;
             [pace.read.to_bits(), pace.trend.to_bits(), pace.given.to_bits(), ticks]
         };
         let words = [VERSION, self.steps]
             .into_iter()
-            .chain([dt, natural_dt, drift, facets, lost, losing, fewest, speed_at_fewest, idle].map(f64::to_bits))
+            .chain(
+                [dt, natural_dt, drift, facets, lost, losing, fewest, speed_at_fewest, idle]
+                    .map(f64::to_bits),
+            )
             .chain([self.counts.len() as u64])
             .chain(self.counts)
             .chain([self.paces.len() as u64])
@@ -91,7 +104,16 @@ impl<'a> Reader<'a> {
     fn progress(&mut self, facets: usize) -> Option<(Progress, [&'a [u8]; 2])> {
         let mut progress = Progress { steps: self.word()?, ..Progress::default() };
         let Control {
-            dt, natural_dt, drift, facets: before, lost, losing, fewest, speed_at_fewest, idle, ..
+            dt,
+            natural_dt,
+            drift,
+            facets: before,
+            lost,
+            losing,
+            fewest,
+            speed_at_fewest,
+            idle,
+            ..
         } = &mut progress.control;
         for number in [dt, natural_dt, drift, before, lost, losing, fewest, speed_at_fewest, idle] {
             *number = self.number()?;

@@ -51,10 +51,12 @@ impl Control {
         let full_dt = settings.dt.unwrap_or(natural_dt).min(Clock::longest_step(parts, fastest));
         let (mut dt, facets) = (full_dt, parts.offset.len() as f64);
         let fading = (1.0 - self.dt / full_dt).max(0.0);
-        let (lost, losing) = (fading * self.lost + (self.facets - facets).max(0.0), fading * self.losing + self.dt);
+        let (lost, losing) =
+            (fading * self.lost + (self.facets - facets).max(0.0), fading * self.losing + self.dt);
         if let Some(wanted) = goal.facets.filter(|_| self.dt > 0.0) {
             // The rate may be rising, and a small count is noisy, so aim well short.
-            let needed = losing * (facets - wanted as f64 + 0.5) / (lost + 2.0 * lost.sqrt()).max(1.0);
+            let needed =
+                losing * (facets - wanted as f64 + 0.5) / (lost + 2.0 * lost.sqrt()).max(1.0);
             dt = dt.min((0.7 * needed).max(full_dt / 32.0));
         }
         match time_left {
@@ -62,7 +64,8 @@ impl Control {
             Some(left) if left < 2.0 * dt && settings.dt.is_none() => dt = 0.5 * left,
             _ => {}
         }
-        let plan = Self { dt, natural_dt, full_dt, drift: speeds.drift, facets, lost, losing, ..*self };
+        let plan =
+            Self { dt, natural_dt, full_dt, drift: speeds.drift, facets, lost, losing, ..*self };
         if self.dt == 0.0 || facets < self.fewest {
             return Self { fewest: facets, speed_at_fewest: speeds.typical, idle: 0.0, ..plan };
         }

@@ -43,6 +43,15 @@ fn goals_are_met_exactly_in_time_and_closely_in_facets() {
     }
     simulation.run(down_to(1000)).unwrap();
     assert!((980..=1000).contains(&simulation.surface().facet_count()));
+    let mut simulation =
+        solidifying(&random_surface(Symmetry::Threefold, 8000, 1), Settings::default());
+    for wanted in (1..=8).map(|frame| (8000.0 * 0.75f64.powi(frame)) as usize) {
+        simulation.run(down_to(wanted)).unwrap();
+        assert!(
+            (wanted * 98 / 100..=wanted).contains(&simulation.surface().facet_count()),
+            "{wanted}"
+        );
+    }
     assert!(matches!(simulation.run(until(f64::NAN)), Err(Error::Invalid(_))));
 }
 

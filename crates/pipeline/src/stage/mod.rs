@@ -17,6 +17,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 use std::{
     fmt,
+    ops::ControlFlow,
     path::{Path, PathBuf},
 };
 
@@ -106,9 +107,15 @@ pub fn analyze(
     let mut progress = |run: usize, frame: usize| {
         let state = format!("run {} of {}, frame {frame}", run + 1, inputs.len());
         monitor.progress(run as f64 / inputs.len() as f64, &state);
+        if monitor.should_stop() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     };
     let summary =
-        facetflow_analysis::analyze_with_progress(inputs, folder, options, &mut progress)?;
+        match facetflow_analysis::analyze_with_progress(inputs, folder, options, &mut progress) {
+            Err(stop @ facetflow_analysis::Error::Stopped) => {
+                return Err(Error::interrupted(stop.to_string()));
+            }
+            summary => summary?,
+        };
     Ok(Outcome {
         files: summary.tables.iter().map(|table| folder.join(table)).collect(),
         notes: summary.warnings.clone(),

@@ -244,7 +244,8 @@ fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
     // Rounding is to a binary grid, so that what was rounded once reads back unchanged.
     let step = |axis: usize| power_of_two_above(extent(axis).next_down()) / f64::from(MAX_GRADIENT);
     let grid = [[step(0), 0.0], [0.0, step(1)]];
-    let is_on_grid = shares(gradients, grid).as_flattened().iter().all(|s| (s - s.round()).abs() < 1e-7);
+    let is_on_grid =
+        shares(gradients, grid).as_flattened().iter().all(|s| (s - s.round()).abs() < 1e-7);
     Ok(found(&IN_FULL).or_else(|| if is_on_grid { None } else { found(&AS_TYPED) }).unwrap_or(grid))
 }
 
