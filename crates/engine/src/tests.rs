@@ -109,8 +109,11 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
     assert!(audited > 8000 && audited * 100 > performed * 99, "{audited} of {performed}");
 }
 
-/// Each facet's orientation, plane and number of sides, in an order that ignores numbering.
-fn outcome(start: &Surface, tuning: Tuning) -> (Vec<(u16, i64, usize)>, Vec<(EventKind, u64)>) {
+/// A facet's orientation, offset and number of sides.
+type Summary = (u16, i64, usize);
+
+/// The facets after one long step, in an order that ignores numbering, and the events.
+fn outcome(start: &Surface, tuning: Tuning) -> (Vec<Summary>, Vec<(EventKind, u64)>) {
     let law = load_law("mean-height", &[]).unwrap();
     let settings = Settings { dt: Some(0.8), ..Settings::default() };
     let mut simulation =

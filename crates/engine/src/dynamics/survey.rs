@@ -92,14 +92,15 @@ impl Surveyor<'_> {
             self.measure(batch, moment, first as u32..(first + size) as u32);
             let mut facets = batch.facets(size);
             facets.time = clock.time(0.0);
-            let [area, perimeter] =
+            let [area, perimeter]: [f64; 2] =
                 [&batch.area, &batch.perimeter].map(|values| values[..size].iter().sum());
-            let volume = (0..size).map(|i| batch.projected_area[i] * batch.mean_height[i]).sum();
+            let volume: f64 =
+                (0..size).map(|i| batch.projected_area[i] * batch.mean_height[i]).sum();
             let own =
                 if self.needs.any(Needs::TOTALS) { self.law.sums(&facets)? } else { [0.0; 4] };
             Ok(([area, perimeter, volume], own))
         };
-        let shares: Vec<Result<([f64; 3], [f64; 4]), String>> =
+        let shares: Vec<Result<_, String>> =
             (0..count).into_par_iter().step_by(BATCH).map_init(Batch::default, share).collect();
         let [width, height] = view.parts().lattice.domain;
         let mut totals =

@@ -88,7 +88,10 @@ impl Theatre<'_, '_, '_> {
     ) -> Result<(), Interrupt> {
         let dart = match self.land(patch, sheet, side, across)? {
             Landing::Outside => return Ok(()),
-            Landing::At(other) => return Ok(self.scene.merge_points(point, other)),
+            Landing::At(other) => {
+                self.scene.merge_points(point, other);
+                return Ok(());
+            }
             Landing::Within(dart) => dart,
         };
         let behind = self.cut(patch, dart, across, point) + 1;

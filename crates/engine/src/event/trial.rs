@@ -23,7 +23,10 @@ impl Surgeon {
                     mesh.undo(self.scene.seeds[0]);
                     persistence.push(measured?);
                 }
-                Err(Interrupt::Restart) => return Ok(self.scene.ballot.forget()),
+                Err(Interrupt::Restart) => {
+                    self.scene.ballot.forget();
+                    return Ok(());
+                }
                 Err(other) => return Err(other),
             }
             self.scene.ballot.made.truncate(settled);
