@@ -74,9 +74,7 @@ pub fn gradients(points: &[Point]) -> Vec<(f64, String)> {
 pub fn fit(fit: &Fit, statistic: Statistic, in_full: bool) -> String {
     let quantity = if statistic == Statistic::Roughness { "W" } else { "L" };
     let (law, symbol) = match fit.model {
-        Model::Exponential => {
-            (format!(r"${quantity} \propto \mathrm{{e}}^{{\lambda t}}$, "), r"$\lambda$")
-        }
+        Model::Exponential => (format!(r"${quantity} \propto \mathrm{{e}}^{{r t}}$, "), "$r$"),
         Model::Power => (format!(r"${quantity} \propto t^\beta$, "), r"$\beta$"),
         Model::ShiftedPower => (format!(r"${quantity} \propto (t - t_0)^\beta$, "), r"$\beta$"),
         Model::AboavWeaire => (String::new(), "$a$"),

@@ -112,7 +112,7 @@ fn bins_times_and_fits_reach_the_figure() {
     // ln(2)/2 = 0.3466.
     let coarsening = options(|o| o.plot = Some(Plot::Coarsening));
     let text = words(&drawn("svg", |path| render(&run, path, &coarsening))).join("\n");
-    assert!(text.contains("λ = 0.347"), "{text}");
+    assert!(text.contains("r = 0.347"), "{text}");
 
     let unknown = options(|o| (o.plot, o.series) = (Some(Plot::EdgeLength), vec!["crest".into()]));
     assert!(refusal("svg", |path| render(&run, path, &unknown)).contains("all, ridge, valley"));
