@@ -87,10 +87,7 @@ fn determinants(lines: [&MovingLine; 3]) -> [i128; 2] {
 
 /// The plane `Z = p·X + q·Y + c + rate·τ`.
 #[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(64))]
 pub(crate) struct MovingPlane {
-    /// `[p, q, c, rate]` in floats, which is all that most passes read.
-    rough: [f64; 4],
     start: Plane,
     rate: i64,
 }
@@ -98,16 +95,13 @@ pub(crate) struct MovingPlane {
 impl MovingPlane {
     #[inline]
     pub fn at_rest(start: Plane) -> Self {
-        Self {
-            rough: [f64::from(start.p), f64::from(start.q), start.c as f64, 0.0],
-            start,
-            rate: 0,
-        }
+        Self { start, rate: 0 }
     }
 
+    /// `[p, q, c, rate]` in floats.
     #[inline]
     pub fn rough(&self) -> [f64; 4] {
-        self.rough
+        [f64::from(self.start.p), f64::from(self.start.q), self.start.c as f64, self.rate as f64]
     }
 
     /// Where it would be at tick 0.
@@ -130,7 +124,7 @@ impl MovingPlane {
     /// The point of the plane over a place, in floats.
     #[inline]
     pub fn lift(&self, [x, y]: [f64; 2], tick: f64) -> [f64; 3] {
-        let [p, q, c, rate] = self.rough;
+        let [p, q, c, rate] = self.rough();
         [x, y, p * x + q * y + c + rate * tick]
     }
 
@@ -139,7 +133,6 @@ impl MovingPlane {
     pub fn set_rate(&mut self, rate: i64, tick: i64) {
         self.start.c += (self.rate - rate) * tick;
         self.rate = rate;
-        (self.rough[2], self.rough[3]) = (self.start.c as f64, rate as f64);
     }
 }
 

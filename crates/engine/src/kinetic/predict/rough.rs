@@ -16,7 +16,8 @@ pub(super) struct Rough {
 impl Rough {
     #[inline(always)]
     pub fn new(view: View<'_>, own: [f64; 4], side: &Side, now: f64) -> Self {
-        let sign = [-1.0, 1.0][usize::from(side.ridge)];
+        // Ridges and valleys come in no order, so this must not become a branch.
+        let sign = f64::from_bits((-1f64).to_bits() ^ u64::from(side.ridge) << 63);
         let [a, b, offset, rate] = view.rough_line(own, side);
         Self {
             normal: [a * sign, b * sign],
