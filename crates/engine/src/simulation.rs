@@ -136,6 +136,11 @@ impl Simulation {
         {
             return Err(Error::Stalled { facets: self.surface.facet_count() });
         }
+        // From outside the pool, each of a step's many short passes would wait for two threads to wake.
+        rayon::scope(|_| self.take_step(goal))
+    }
+
+    fn take_step(&mut self, goal: Goal) -> Result<(), Error> {
         let scheme = self.settings.scheme;
         let (clock, control) = self.with_step(goal, |step, workspace, _| {
             step.take(scheme, workspace).map(|()| (step.clock(), step.control))
@@ -161,9 +166,11 @@ impl Simulation {
     /// no events. The benchmark measures whole runs against it.
     #[doc(hidden)]
     pub fn rehearse(&mut self, goal: Goal) -> Result<(), Error> {
-        self.with_step(goal, |step, workspace, spare| {
-            step.move_only(workspace, &mut spare.offset);
-            Ok(())
+        rayon::scope(|_| {
+            self.with_step(goal, |step, workspace, spare| {
+                step.move_only(workspace, &mut spare.offset);
+                Ok(())
+            })
         })
     }
 
