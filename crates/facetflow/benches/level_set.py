@@ -5,8 +5,8 @@
     level_set.py target/release/facetflow
 
 ViennaPS cannot run V = <h>, so it gets its cheapest velocity, a uniform one, on a grid of 10 cells
-per facet width. The ratio is therefore a lower bound. Its cost is linear in the distance, so only
---share of that is run, and the time scaled up.
+per facet width. It covers the mean distance that facetflow's surface moves, where the fastest facet
+would set its step. The ratio is therefore a lower bound.
 """
 
 import argparse
@@ -23,6 +23,7 @@ import viennals
 import viennaps
 
 CELLS_PER_WIDTH = 10
+MARGIN = 0.5
 
 
 def facetflow(binary: str, *arguments: object) -> float:
@@ -33,7 +34,7 @@ def facetflow(binary: str, *arguments: object) -> float:
 
 
 def periodic_mesh(stl: Path, box: list[float]) -> Any:
-    """The surface's triangles, in every periodic image that reaches the box."""
+    """The surface's triangles, in every periodic image that comes near the box."""
     record = np.dtype(
         [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")]
     )
@@ -41,8 +42,9 @@ def periodic_mesh(stl: Path, box: list[float]) -> Any:
     mesh = viennals.Mesh()
     for i, j in itertools.product((-1, 0, 1), repeat=2):
         moved = triangles + [i * box[0], j * box[1], 0.0]
-        inside = (moved[..., :2].max(axis=1) >= 0).all(axis=1)
-        inside &= (moved[..., :2].min(axis=1) <= box).all(axis=1)
+        # The grid ends up to a cell beyond the box, and a gap there stalls the level set.
+        inside = (moved[..., :2].max(axis=1) + MARGIN >= 0).all(axis=1)
+        inside &= (moved[..., :2].min(axis=1) - MARGIN <= box).all(axis=1)
         for triangle in moved[inside].tolist():
             mesh.insertNextTriangle(
                 [mesh.insertNextNode(corner) for corner in triangle]
@@ -71,39 +73,30 @@ def level_set_seconds(
     return time.perf_counter() - start
 
 
-def compare(binary: str, symmetry: str, facets: int, share: float, folder: Path) -> str:
+def height_map(binary: str, surface: Path, pixels: int) -> Any:
+    heights = surface.with_suffix(".npy")
+    facetflow(binary, "convert", surface, heights, "--resolution", pixels)
+    return np.load(heights)
+
+
+def compare(binary: str, symmetry: str, facets: int, folder: Path) -> str:
     start, end = folder / "start.facets", folder / "end.facets"
-    facetflow(
-        binary,
-        "generate",
-        "--symmetry",
-        symmetry,
-        "--facets",
-        facets,
-        "--seed",
-        1,
-        "-o",
-        start,
-    )
+    recipe = ("--symmetry", symmetry, "--facets", facets, "--seed", 1)
+    facetflow(binary, "generate", *recipe, "-o", start)
     run = ("simulate", start, "-o", end, "--until-fraction", 0.01, "--frames", 2)
     ours = sorted(facetflow(binary, *run) for _ in range(3))[1]
-    for source, target in [
-        (start, "a.npy"),
-        (end, "b.npy"),
-        (start, "a.stl"),
-        (start, "a.json"),
-    ]:
-        facetflow(binary, "convert", source, folder / target)
-    surface = json.loads((folder / "a.json").read_text(encoding="utf-8"))
-    up = 1.0 / np.hypot(1.0, np.hypot(*surface["facets"][0]["gradient"]))
-    distance = float(
-        np.abs(np.load(folder / "b.npy") - np.load(folder / "a.npy")).mean() * up
-    )
-    theirs = (
-        level_set_seconds(folder / "a.stl", surface["domain"], facets, share * distance)
-        / share
-    )
-    return f"| {symmetry} | {distance:.2f} | {ours:.2f} | {theirs:.0f} | {theirs / ours:.0f} |"
+
+    stl, description = folder / "start.stl", folder / "start.json"
+    for target in (stl, description):
+        facetflow(binary, "convert", start, target)
+    surface = json.loads(description.read_text(encoding="utf-8"))
+    normal_z = 1.0 / np.hypot(1.0, np.hypot(*surface["facets"][0]["gradient"]))
+    rise = height_map(binary, end, 1024) - height_map(binary, start, 1024)
+    distances = np.abs(rise) * normal_z
+    mean, greatest = float(distances.mean()), float(distances.max())
+    theirs = level_set_seconds(stl, surface["domain"], facets, mean)
+    times = f"{ours:.2f} | {theirs:.0f} | {theirs / ours:.0f}"
+    return f"| {symmetry} | {mean:.2f} | {greatest:.2f} | {times} |"
 
 
 def main() -> None:
@@ -112,10 +105,11 @@ def main() -> None:
     )
     parser.add_argument("facetflow", help="the binary")
     parser.add_argument("--facets", type=int, default=25_000)
-    parser.add_argument("--share", type=float, default=0.25)
     arguments = parser.parse_args()
+    viennaps.Logger.setLogLevel(viennaps.LogLevel.ERROR)
     print(
-        "| symmetry | mean distance | facetflow, s | level set, s | ratio |\n|---|---|---|---|---|"
+        "| symmetry | mean distance | greatest | facetflow, s | level set, s | ratio |\n"
+        "|---|---|---|---|---|---|"
     )
     for symmetry in ("threefold", "fourfold", "sixfold"):
         with tempfile.TemporaryDirectory() as folder:
@@ -123,7 +117,6 @@ def main() -> None:
                 arguments.facetflow,
                 symmetry,
                 arguments.facets,
-                arguments.share,
                 Path(folder),
             )
         print(row, flush=True)
