@@ -11,8 +11,10 @@ tar -c --exclude=./target --exclude=./out --exclude=./.git . | tar -x -C "$scrat
 # Starting from a copy of the release build spares compiling the dependencies twice more.
 cp -a "$(dirname "$FACETFLOW")" "$scratch/target/release"
 export CARGO_TARGET_DIR=$scratch/target
+# A package has no workspace profile, and without it the copy would not be reused.
+sed -n '/^\[profile.release/,$p' Cargo.toml >"$scratch/profile.toml"
 # What is checked is that our packages are whole, so they need little optimising.
-quickly=()
+quickly=(--config "$scratch/profile.toml")
 for crate in facetflow:0 facetflow-{analysis,format,host,pipeline,scan}:0 facetflow-{engine,generate,render,surface}:1; do
     quickly+=(--config "profile.release.package.${crate%:*}.opt-level=${crate#*:}")
 done

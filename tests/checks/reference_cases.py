@@ -1,6 +1,7 @@
 #!/usr/bin/env python3
-"""Takes each reference start to its end file's time, and has the outside checker compare them."""
+"""Takes each reference start to its end file's time by each scheme, for the outside checker."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ import tempfile
 from pathlib import Path
 
 SHARED = Path(os.environ["SHARED"])
+SCHEMES = ("localized", "event-to-event", "late-correction")
 
 
 def facetflow(*arguments: object) -> str:
@@ -31,16 +33,19 @@ def main(folder: Path) -> bool:
         folder / f"{name}.facets" for name in ("start", "default", "fine")
     )
     results = []
-    for start in sorted((SHARED / "cases").glob("*.start.json")):
+    starts = sorted((SHARED / "cases").glob("*.start.json"))
+    for scheme, start in itertools.product(SCHEMES, starts):
+        print(scheme)
         end = start.with_name(start.name.replace(".start.", ".end."))
-        goal = ["--until-time", json.loads(end.read_text())["time"]]
+        time = json.loads(end.read_text())["time"]
+        run = ["--until-time", time, "--scheme", scheme]
         facetflow("convert", start, first)
-        facetflow("simulate", first, "-o", default, *goal)
+        facetflow("simulate", first, "-o", default, *run)
         results.append(matches(default, end, 0.01))
 
         made = json.loads(facetflow("inspect", default, "--json"))["provenance"]
         accuracy = made["settings"]["accuracy"] / 10
-        facetflow("simulate", first, "-o", fine, *goal, "--accuracy", accuracy)
+        facetflow("simulate", first, "-o", fine, *run, "--accuracy", accuracy)
         results.append(matches(fine, end, 0.002))
     return bool(results) and all(results)
 

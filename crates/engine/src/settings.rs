@@ -65,6 +65,12 @@ impl Settings {
     /// The default of [`accuracy`](Self::accuracy).
     pub const DEFAULT_ACCURACY: f64 = 0.03;
 
+    /// The accuracy that sets the step. Being first order, `late-correction` needs a tenth of the
+    /// others' step to come near their error.
+    pub(crate) fn step_accuracy(&self) -> f64 {
+        if self.scheme == Scheme::LateCorrection { 0.1 * self.accuracy } else { self.accuracy }
+    }
+
     /// Refuses settings that no run could use.
     pub fn validate(&self) -> Result<(), Error> {
         if let Some(dt) = self.dt.filter(|dt| !(1e-100..=1e100).contains(dt)) {

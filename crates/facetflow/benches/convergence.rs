@@ -6,7 +6,7 @@ mod common;
 
 use std::path::Path;
 
-use common::{Result, SYMMETRIES, error, heights_at_one, start};
+use common::{Result, SYMMETRIES, error, heights_at_one, median, start};
 use facetflow::engine::{Scheme, Settings};
 use facetflow::render::{Chart, Options, Scale, Series, draw_charts};
 use facetflow::surface::Surface;
@@ -26,11 +26,6 @@ fn settings(scheme: Scheme, dt: f64) -> Settings {
     let mut settings = Settings::default();
     (settings.scheme, settings.dt) = (scheme, Some(dt));
     settings
-}
-
-fn median(mut values: Vec<f64>) -> f64 {
-    values.sort_by(f64::total_cmp);
-    values[values.len() / 2]
 }
 
 /// The least-squares slope on log axes.

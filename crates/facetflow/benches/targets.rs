@@ -7,7 +7,7 @@ mod common;
 use std::path::Path;
 use std::process::Command;
 
-use common::{Result, SYMMETRIES, error, heights_at_one, simulation, start, timed};
+use common::{Result, SYMMETRIES, error, heights_at_one, median, simulation, start, timed};
 use facetflow::analysis::{self, analyze};
 use facetflow::engine::{Goal, Scheme, Settings};
 use facetflow::format::{Provenance, Reader, write_surface};
@@ -61,15 +61,15 @@ fn run_and_rehearse(start: &Surface) -> Result<[f64; 2]> {
 fn equal_error(start: &Surface) -> Result<(Settings, [f64; 2])> {
     let (mut fine, mut late) = (Settings::default(), Settings::default());
     (fine.accuracy, late.scheme, late.accuracy) =
-        (fine.accuracy / 50.0, Scheme::LateCorrection, late.accuracy / 2.0);
+        (fine.accuracy / 50.0, Scheme::LateCorrection, 2.0 * late.accuracy);
     let (reference, _) = heights_at_one(start, fine)?;
     let wanted = error(&heights_at_one(start, Settings::default())?.0, &reference);
     loop {
         let reached = error(&heights_at_one(start, late)?.0, &reference);
-        if reached <= wanted || late.accuracy < 2.0 * fine.accuracy {
+        if reached <= wanted || late.accuracy < 5.0 * fine.accuracy {
             return Ok((late, [wanted, reached]));
         }
-        late.accuracy /= 2.0;
+        late.accuracy /= std::f64::consts::SQRT_2;
     }
 }
 
@@ -91,11 +91,14 @@ fn be_the_child(file: &Path) -> Result<()> {
 
 fn column(symmetry: Symmetry, folder: &Path) -> Result<[f64; 13]> {
     let small = start(symmetry, SMALL, 1)?;
-    let mut times =
-        (0..5).map(|_| run(&small, Settings::default())).collect::<Result<Vec<f64>>>()?;
-    times.sort_by(f64::total_cmp);
     let (late, errors) = equal_error(&small)?;
-    let (quick, slow) = (times[2], run(&small, late)?);
+    // Taken in turns, so that a busy spell of the machine falls on both.
+    let (mut quick, mut slow) = (Vec::new(), Vec::new());
+    for _ in 0..5 {
+        quick.push(run(&small, Settings::default())?);
+        slow.push(run(&small, late)?);
+    }
+    let (quick, slow) = (median(quick), median(slow));
 
     let (large, generating) = timed(|| start(symmetry, LARGE, 1))?;
     let [whole, bare] = run_and_rehearse(&large)?;

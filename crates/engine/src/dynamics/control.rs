@@ -42,7 +42,8 @@ impl Control {
     /// Plans the next step. The step lands on the goal's time if it equals the time left.
     pub fn plan(&self, parts: &Parts, outlook: &Outlook, settings: &Settings, goal: Goal) -> Self {
         let (speeds, time_left) = (&outlook.speeds, goal.time.map(|end| end - parts.time));
-        let natural_dt = self.natural_step(outlook, settings.accuracy, time_left);
+        let accuracy = settings.step_accuracy();
+        let natural_dt = self.natural_step(outlook, accuracy, time_left);
         let fastest = if outlook.is_stiff {
             speeds.capped(speeds.drift + speeds.fastest) - speeds.drift
         } else {
@@ -71,7 +72,7 @@ impl Control {
         }
         let is_frozen = speeds.typical <= 1e-14 * speeds.drift.abs()
             || speeds.typical <= 1e-8 * self.speed_at_fewest;
-        let effort = self.dt / self.natural_dt * settings.accuracy / Settings::DEFAULT_ACCURACY;
+        let effort = self.dt / self.natural_dt * accuracy / Settings::DEFAULT_ACCURACY;
         Self {
             idle: if goal.time.is_some() {
                 0.0

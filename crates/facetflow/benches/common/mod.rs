@@ -50,3 +50,8 @@ pub fn error(heights: &[f64], reference: &[f64]) -> f64 {
     let apart: f64 = heights.iter().zip(reference).map(|(a, b)| (a - b).powi(2)).sum();
     (apart / reference.iter().map(|z| (z - mean).powi(2)).sum::<f64>()).sqrt()
 }
+
+pub fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
