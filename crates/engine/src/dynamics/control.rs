@@ -36,6 +36,8 @@ pub(crate) struct Control {
     pub fewest: f64,
     pub speed_at_fewest: f64,
     pub idle: f64,
+    /// Vanishingly short steps of `late-correction` since that count. Not kept in a checkpoint.
+    pub crawled: f64,
 }
 
 impl Control {
@@ -68,7 +70,8 @@ impl Control {
         let plan =
             Self { dt, natural_dt, full_dt, drift: speeds.drift, facets, lost, losing, ..*self };
         if self.dt == 0.0 || facets < self.fewest {
-            return Self { fewest: facets, speed_at_fewest: speeds.typical, idle: 0.0, ..plan };
+            let speed_at_fewest = speeds.typical;
+            return Self { fewest: facets, speed_at_fewest, idle: 0.0, crawled: 0.0, ..plan };
         }
         let is_frozen = speeds.typical <= 1e-14 * speeds.drift.abs()
             || speeds.typical <= 1e-8 * self.speed_at_fewest;

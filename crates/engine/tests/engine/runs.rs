@@ -139,3 +139,16 @@ fn a_bad_velocity_or_choice_is_an_error_that_leaves_the_last_surface() {
         simulation.surface().check().unwrap();
     }
 }
+
+#[test]
+fn late_correction_gives_up_where_a_law_holds_an_edge_at_zero_length() {
+    let start = random_surface(Symmetry::Fourfold, 100, 1);
+    let annealed = |scheme| {
+        let mut settings = Settings::default();
+        settings.scheme = scheme;
+        with_law(&start, load_law("annealing", &[]).unwrap(), settings).run(until(0.05))
+    };
+    annealed(Scheme::Localized).unwrap();
+    let error = annealed(Scheme::LateCorrection).unwrap_err();
+    assert!(error.is_input_error() && error.to_string().contains("use `localized`"), "{error}");
+}

@@ -22,6 +22,11 @@ use crate::kinetic::{Change, Forecast, Instant, Mesh, Predictor, TICKS, View};
 /// performed in order by method 3.
 const SHORTEST: f64 = 1.0 / (1u64 << 30) as f64;
 
+/// An edge that the law holds at zero length flips in every step, however short, and time stands
+/// still. So the run is given up after `PATIENCE` steps that average under `CRAWL` of the full one.
+const CRAWL: f64 = 1.0 / 4096.0;
+const PATIENCE: f64 = 2000.0;
+
 fn is_valid_at_end(view: View<'_>, inspector: &mut Inspector, facet: u32) -> bool {
     let (plane, sides) = (view.plane(facet), view.ring(facet));
     sides.is_empty()
@@ -33,6 +38,7 @@ impl Step<'_> {
         let full = self.control.full_dt;
         // Where the last step had to be refined, this one is what is left of its parent.
         if self.last_dt > 0.0 {
+            self.count_crawling()?;
             self.control.dt = self.control.dt.min((2.0 * self.last_dt).max(2.0 * SHORTEST * full));
         }
         loop {
@@ -56,6 +62,19 @@ impl Step<'_> {
         tally.add(&harvest.events, &self.clock(), self.logs_events);
         paces.resize(stage.planes().len(), Pace::default());
         Ok(())
+    }
+
+    fn count_crawling(&mut self) -> Result<(), Error> {
+        let headway = self.last_dt / (CRAWL * self.control.full_dt);
+        self.control.crawled = (self.control.crawled + 1.0 - headway).max(0.0);
+        if self.control.crawled < PATIENCE {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!(
+            "the scheme `late-correction` cannot get past time {:.6}: no step is short enough to \
+             part the events there, as when a law holds an edge at zero length; use `localized`",
+            self.parts.time
+        )))
     }
 }
 
