@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use crate::Error;
 
 /// Writes a file under a temporary name, syncs it, and then renames it to `path`.
@@ -32,15 +34,7 @@ fn replace(
         return fill(&File::create(path)?);
     }
     let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
-    let prefix = format!(".facetflow-{:08x}-", crc32fast::hash(name));
-    remove_abandoned(folder_of(&path), &prefix).ok();
-    // Opened by hand, since tempfile's own files are private to their owner.
-    let temporary = tempfile::Builder::new()
-        .prefix(&prefix)
-        .suffix(".tmp")
-        .make_in(folder_of(&path), |name| File::create_new(name))?;
-    temporary.as_file().try_lock().ok();
+    let temporary = temporary_beside(&path)?;
     if let Some(existing) = existing {
         // Not every file system has permissions.
         temporary.as_file().set_permissions(existing.permissions()).ok();
@@ -52,13 +46,32 @@ fn replace(
     Ok(())
 }
 
-/// Removes what a killed writer of the same file left behind. A live writer locks its file before
-/// it puts anything in it.
+/// A locked, hidden file that is to become `path`.
+#[doc(hidden)]
+pub fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    let prefix = format!(".facetflow-{:08x}-", crc32fast::hash(name));
+    remove_abandoned(folder_of(path), &prefix).ok();
+    // Opened by hand, since tempfile's own files are private to their owner.
+    let temporary = tempfile::Builder::new()
+        .prefix(&prefix)
+        .suffix(".tmp")
+        .make_in(folder_of(path), |name| File::create_new(name))?;
+    temporary.as_file().try_lock().ok();
+    Ok(temporary)
+}
+
+/// Removes what a killed writer of the same file left behind. A live writer locks its file as soon
+/// as it has made it, so only one that is both empty and new may be live and unlocked.
 fn remove_abandoned(folder: &Path, prefix: &str) -> io::Result<()> {
     for entry in fs::read_dir(folder)? {
         let entry = entry?;
-        if entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes())
-            && entry.metadata()?.len() > 0
+        if !entry.file_name().as_encoded_bytes().starts_with(prefix.as_bytes()) {
+            continue;
+        }
+        let metadata = entry.metadata()?;
+        let is_old = metadata.modified()?.elapsed().is_ok_and(|age| age.as_secs() >= 60);
+        if (metadata.len() > 0 || is_old)
             && File::options().write(true).open(entry.path())?.try_lock().is_ok()
         {
             fs::remove_file(entry.path())?;

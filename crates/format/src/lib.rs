@@ -24,6 +24,8 @@ mod map;
 mod provenance;
 mod text;
 
+#[doc(hidden)]
+pub use atomic::temporary_beside;
 pub use atomic::write_atomically;
 pub use container::{
     Checkpoint, FORMAT_VERSION, Frame, FrameSummary, Reader, Writer, read_checkpoint,

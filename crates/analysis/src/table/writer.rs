@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use arrow::datatypes::DataType;
+use facetflow_format::temporary_beside;
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
 use parquet::basic::{Compression, Encoding};
@@ -12,7 +13,7 @@ use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use parquet::schema::types::ColumnPath;
-use tempfile::TempPath;
+use tempfile::NamedTempFile;
 
 use super::{BATCH_ROWS, LAYOUT, LAYOUT_KEY, Row, seal};
 use crate::Error;
@@ -22,25 +23,21 @@ const GROUP_ROWS: usize = 16 * BATCH_ROWS;
 /// A file under a temporary name, removed if it is dropped unpublished.
 #[derive(Debug)]
 pub struct Staged {
-    temporary: TempPath,
+    temporary: NamedTempFile,
     path: PathBuf,
 }
 
 impl Staged {
     pub fn create(path: &Path) -> Result<(File, Staged), Error> {
-        let folder = path.parent().unwrap_or(Path::new("."));
-        // Opened by hand so that it gets ordinary permissions, not a secret's.
-        let (file, temporary) = tempfile::Builder::new()
-            .prefix(".table-")
-            .suffix(".partial")
-            .make_in(folder, |name| File::create_new(name))
-            .map_err(|cause| Error::write(path, cause))?
-            .into_parts();
+        let failed = |cause| Error::write(path, cause);
+        let temporary = temporary_beside(path).map_err(failed)?;
+        let file = temporary.as_file().try_clone().map_err(failed)?;
         Ok((file, Staged { temporary, path: path.into() }))
     }
 
     pub fn publish(self) -> Result<(), Error> {
-        self.temporary.persist(&self.path).map_err(|cause| Error::write(&self.path, cause.error))
+        let published = self.temporary.persist(&self.path);
+        published.map(drop).map_err(|cause| Error::write(&self.path, cause.error))
     }
 }
 

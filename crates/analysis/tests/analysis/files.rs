@@ -86,3 +86,25 @@ fn text_stays_text_in_csv() {
         assert!(text.contains(start), "{text}");
     }
 }
+
+#[test]
+fn a_killed_writers_table_is_removed_by_the_next_and_a_live_ones_is_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("log.parquet");
+    let files = || fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
+    let write = || EventLog::create(&path, "{}").unwrap().finish().unwrap();
+    let leave_empty_and_old = |file| {
+        fs::File::create(file).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    };
+
+    let live = EventLog::create(&path, "{}").unwrap();
+    let temporary = files().next().unwrap();
+    leave_empty_and_old(&temporary);
+    write();
+    assert!(temporary.exists());
+
+    drop(live);
+    leave_empty_and_old(&temporary);
+    write();
+    assert_eq!(files().collect::<Vec<_>>(), [path]);
+}
