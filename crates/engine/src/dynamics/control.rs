@@ -73,9 +73,14 @@ impl Control {
             let speed_at_fewest = speeds.typical;
             return Self { fewest: facets, speed_at_fewest, idle: 0.0, crawled: 0.0, ..plan };
         }
+        // A fixed step does not grow as the surface settles, so in the end no plane moves in it.
+        let is_down_to_rounding = speeds.typical <= self.speed_at_fewest
+            && Clock::new(parts, full_dt, 0.0).rough_rate(speeds.fastest) <= 64.0;
         let is_frozen = speeds.typical <= 1e-14 * speeds.drift.abs()
-            || speeds.typical <= 1e-8 * self.speed_at_fewest;
-        let effort = self.dt / self.natural_dt * accuracy / Settings::DEFAULT_ACCURACY;
+            || speeds.typical <= 1e-8 * self.speed_at_fewest
+            || is_down_to_rounding;
+        // Bounded, or one fixed step taken while the natural one dips would end the run.
+        let effort = (self.dt / self.natural_dt * accuracy / Settings::DEFAULT_ACCURACY).min(32.0);
         Self {
             idle: if goal.time.is_some() {
                 0.0

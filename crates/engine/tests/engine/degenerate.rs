@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use facetflow_engine::{Error, Settings};
+use facetflow_engine::{Error, Scheme, Settings};
 use facetflow_generate::Symmetry;
 use facetflow_plugin::Needs;
 use facetflow_surface::exact::scramble;
@@ -199,6 +199,19 @@ fn lattices_run_under_equal_and_unequal_speeds() {
         simulation.run(until(0.1)).unwrap();
         simulation.surface().check().unwrap();
         assert!(events(&mut simulation) > 10);
+    }
+}
+
+#[test]
+fn a_surface_that_settles_ends_the_run_even_with_a_fixed_step() {
+    for scheme in [Scheme::Localized, Scheme::EventToEvent] {
+        let mut settings = Settings::default();
+        (settings.scheme, settings.dt) = (scheme, Some(0.1));
+        let start = random_surface(Symmetry::Threefold, 60, 1);
+        let flattening = law(Needs::MEAN_HEIGHT, |facets, i| -facets.mean_height[i]);
+        let mut simulation = with_law(&start, flattening, settings);
+        let end = (0..50_000).find_map(|_| simulation.step(down_to(6)).err());
+        assert!(matches!(end, Some(Error::Stalled { .. })), "{scheme}: {end:?}");
     }
 }
 
