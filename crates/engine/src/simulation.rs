@@ -183,7 +183,11 @@ impl Simulation {
         let (parts, seed) =
             (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
         let Workspace { stage, readings, .. } = &mut self.workspace;
-        stage.load(parts, self.tuning.tile_bits);
+        // Tiles run ahead of one another, so only a lone tile is whole at the time of an event.
+        let reads_all_at_events =
+            self.needs[0].any(Needs::WHOLE_SURFACE) && self.needs[1].any(Needs::PERSISTENCE);
+        let lone_tile_bits = MAX_FACETS.ilog2() + 1;
+        stage.load(parts, if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits });
         let (needs, mut totals) = (self.needs[0], Totals::default());
         if (needs | self.needs[1]).any(Needs::TOTALS) {
             totals = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed }

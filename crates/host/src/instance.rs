@@ -10,7 +10,7 @@ use facetflow_plugin::abi::{self, Descriptor, Sink};
 use facetflow_plugin::{Event, Facets, Law, Needs, Plugin, Policy, Result, Totals};
 
 /// Every bit up to the last one defined.
-const KNOWN_NEEDS: u32 = 2 * Needs::PERSISTENCE.0 - 1;
+const KNOWN_NEEDS: u32 = 2 * Needs::WHOLE_SURFACE.0 - 1;
 
 pub(crate) struct Instance {
     descriptor: Descriptor,

@@ -50,7 +50,10 @@ enum {
     FACETFLOW_NEEDS_NEIGHBOURS = 1 << 6, /* edge_neighbour, with EDGES */
     FACETFLOW_NEEDS_TOTALS = 1 << 7,
     FACETFLOW_NEEDS_RANDOM = 1 << 8,
-    FACETFLOW_NEEDS_PERSISTENCE = 1 << 9 /* for a policy */
+    FACETFLOW_NEEDS_PERSISTENCE = 1 << 9, /* for a policy */
+    /* For a law: each call of `velocities` has every facet of the surface, so `described` equals
+     * `count`. A facet's index may differ from one call to the next. Since facetflow 0.2. */
+    FACETFLOW_NEEDS_WHOLE_SURFACE = 1 << 10
 };
 
 /* Somewhere to put a message or saved state. Each write appends a copy of the bytes. */

@@ -38,7 +38,8 @@ pub struct Totals {
 #[non_exhaustive]
 pub struct Facets<'a> {
     /// How many facets want a velocity. With `NEIGHBOURS`, the arrays from `normal` to
-    /// `mean_height` run on past this to describe the facets around the batch.
+    /// `mean_height` run on past this to describe the facets around the batch, unless the batch
+    /// is the `WHOLE_SURFACE`.
     pub count: usize,
     /// The time.
     pub time: f64,

@@ -26,6 +26,11 @@ impl Needs {
     pub const RANDOM: Self = Self(1 << 8);
     /// For a policy, [`Resolution::persistence`](crate::Resolution::persistence).
     pub const PERSISTENCE: Self = Self(1 << 9);
+    /// For a law, every facet of the surface in one batch, so that it can couple them all.
+    ///
+    /// Each call of [`Law::velocities`](crate::Law::velocities) then has the whole surface, and
+    /// neighbours are indices below `count`. A facet's index may differ from one call to the next.
+    pub const WHOLE_SURFACE: Self = Self(1 << 10);
 
     /// Whether any of `other` is in the set.
     pub const fn any(self, other: Self) -> bool {

@@ -7,6 +7,7 @@ mod outlook;
 mod pace;
 mod speeds;
 mod survey;
+mod whole_surface;
 
 pub(crate) use clock::Clock;
 pub(crate) use control::{Control, Outlook};

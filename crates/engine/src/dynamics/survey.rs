@@ -5,6 +5,7 @@ use facetflow_surface::exact::scramble;
 use rayon::prelude::*;
 
 use super::measure::{Batch, Moment};
+use super::whole_surface::WholeSurface;
 use super::{Clock, uniform};
 use crate::Error;
 use crate::kinetic::View;
@@ -42,32 +43,52 @@ impl Surveyor<'_> {
         readings: &mut [Reading],
     ) -> Result<(), Error> {
         let moment = Moment { view, clock, normals: self.normals, tick, needs: self.needs };
+        if self.needs.any(Needs::WHOLE_SURFACE) && !readings.is_empty() {
+            return self.read_whole_surface(moment, facet, readings).map_err(Error::Law);
+        }
         let batches = readings.par_chunks_mut(BATCH).enumerate();
-        let outcomes = batches.map_init(<(Batch, Vec<f64>)>::default, |(batch, velocities), (index, readings)| {
-            let facets = (index * BATCH..index * BATCH + readings.len()).map(&facet);
-            self.measure(batch, moment, facets);
-            let mut facets = batch.facets(readings.len());
-            (facets.time, facets.totals) = (clock.time(tick), self.totals);
-            velocities.clear();
-            velocities.resize(readings.len(), 0.0);
-            self.law.velocities(&facets, velocities)?;
-            for (index, reading) in readings.iter_mut().enumerate() {
-                let velocity = velocities[index] / batch.normal[index][2];
-                if !(-1e150..=1e150).contains(&velocity) {
-                    let [x, y] = [0, 1].map(|axis| 0.0 - batch.normal[index][axis] / batch.normal[index][2]);
-                    return Err(format!(
-                        "it gave the velocity {:?} to a facet of gradient ({x:.4}, {y:.4}) at time {}; a velocity must be a finite number",
-                        velocities[index], facets.time
-                    ));
+        let outcomes = batches.map_init(
+            <(Batch, Vec<f64>)>::default,
+            |(batch, velocities), (index, readings)| {
+                let facets = (index * BATCH..index * BATCH + readings.len()).map(&facet);
+                self.measure(batch, moment, facets);
+                let mut facets = batch.facets(readings.len());
+                (facets.time, facets.totals) = (clock.time(tick), self.totals);
+                velocities.clear();
+                velocities.resize(readings.len(), 0.0);
+                self.law.velocities(&facets, velocities)?;
+                for (index, reading) in readings.iter_mut().enumerate() {
+                    let velocity = vertical(velocities[index], batch.normal[index], facets.time)?;
+                    *reading = Reading { velocity, projected_area: batch.projected_area[index] };
                 }
-                *reading = Reading { velocity, projected_area: batch.projected_area[index] };
-            }
-            Ok(())
-        });
+                Ok(())
+            },
+        );
         outcomes.find_map_first(Result::err).map_or(Ok(()), |message| Err(Error::Law(message)))
     }
 
-    fn measure(
+    /// Asks the law about every living facet at once, and keeps the answers that are wanted.
+    fn read_whole_surface(
+        &self,
+        moment: Moment<'_>,
+        facet: impl Fn(usize) -> u32,
+        readings: &mut [Reading],
+    ) -> Result<(), String> {
+        let whole = WholeSurface::measure(self, moment);
+        let mut facets = whole.facets();
+        facets.time = moment.clock.time(moment.tick);
+        facets.totals = self.totals;
+        let mut velocities = vec![0.0; facets.count];
+        self.law.velocities(&facets, &mut velocities)?;
+        for (wanted, reading) in readings.iter_mut().enumerate() {
+            let index = whole.index_of(facet(wanted));
+            let velocity = vertical(velocities[index], whole.normal[index], facets.time)?;
+            *reading = Reading { velocity, projected_area: whole.projected_area[index] };
+        }
+        Ok(())
+    }
+
+    pub(super) fn measure(
         &self,
         batch: &mut Batch,
         moment: Moment<'_>,
@@ -114,4 +135,18 @@ impl Surveyor<'_> {
         }
         Ok(totals)
     }
+}
+
+/// The vertical velocity of a facet with this normal velocity, which must be a finite number.
+#[inline]
+fn vertical(velocity: f64, normal: [f64; 3], time: f64) -> Result<f64, String> {
+    let vertical = velocity / normal[2];
+    if (-1e150..=1e150).contains(&vertical) {
+        return Ok(vertical);
+    }
+    let [x, y] = [0, 1].map(|axis| 0.0 - normal[axis] / normal[2]);
+    Err(format!(
+        "it gave the velocity {velocity:?} to a facet of gradient ({x:.4}, {y:.4}) at time {time}; \
+         a velocity must be a finite number"
+    ))
 }

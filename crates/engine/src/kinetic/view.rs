@@ -99,7 +99,6 @@ impl<'a> View<'a> {
     }
 
     /// Every facet that there is, in order.
-    #[cfg(test)]
     pub fn facets(self) -> Vec<u32> {
         let mut facets: Vec<u32> = (0..self.shared.starting as u32).collect();
         for (index, tile) in self.tiles.iter().enumerate() {

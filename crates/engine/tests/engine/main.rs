@@ -8,3 +8,4 @@ mod runs;
 mod scenery;
 mod support;
 mod terrace;
+mod whole_surface;
