@@ -1,21 +1,33 @@
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use facetflow_plugin::abi::Descriptor;
 use facetflow_plugin::{Law, Policy};
 use sha2::{Digest, Sha256};
 
 use crate::instance::Instance;
-use crate::{Description, Error, Kind, library, search, stock};
+use crate::{Description, Error, Kind, ParameterDescription, library, search, stock};
 
 /// A plugin's code, from which any number of instances can be made.
 #[derive(Clone)]
 pub struct Module {
-    descriptor: Descriptor,
+    code: Code,
     description: Description,
     fingerprint: String,
     origin: Origin,
 }
+
+/// What makes a module's instances.
+#[derive(Clone)]
+enum Code {
+    Plugin(Descriptor),
+    Law(Arc<Maker<dyn Law>>),
+    Policy(Arc<Maker<dyn Policy>>),
+}
+
+type Maker<T> = dyn Fn() -> Box<T> + Send + Sync + RefUnwindSafe;
 
 /// Where a plugin's code came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +37,8 @@ pub enum Origin {
     BuiltIn,
     /// It was loaded from this file.
     Library(PathBuf),
+    /// The calling program supplied it, as Python does a function.
+    Caller,
 }
 
 impl fmt::Display for Origin {
@@ -32,6 +46,7 @@ impl fmt::Display for Origin {
         match self {
             Origin::BuiltIn => f.write_str("built in"),
             Origin::Library(path) => write!(f, "loaded from {}", path.display()),
+            Origin::Caller => f.write_str("supplied by the calling program"),
         }
     }
 }
@@ -64,6 +79,42 @@ impl Module {
         })
     }
 
+    /// A law of the calling program's own, which `code` identifies. It already holds the values of
+    /// its `parameters`; they are declared so that a run can record them.
+    #[doc(hidden)]
+    pub fn of_law<L>(name: &str, parameters: &[String], code: &[u8], law: L) -> Module
+    where
+        L: Law + Clone + RefUnwindSafe + 'static,
+    {
+        let maker = Code::Law(Arc::new(move || Box::new(law.clone())));
+        Self::supplied(maker, Kind::Law, name, parameters, code)
+    }
+
+    /// As [`of_law`](Self::of_law), for a policy.
+    #[doc(hidden)]
+    pub fn of_policy<P>(name: &str, parameters: &[String], code: &[u8], policy: P) -> Module
+    where
+        P: Policy + Clone + RefUnwindSafe + 'static,
+    {
+        let maker = Code::Policy(Arc::new(move || Box::new(policy.clone())));
+        Self::supplied(maker, Kind::Policy, name, parameters, code)
+    }
+
+    fn supplied(maker: Code, kind: Kind, name: &str, parameters: &[String], code: &[u8]) -> Module {
+        let declare = |name: &String| ParameterDescription {
+            name: name.clone(),
+            default: None,
+            help: String::new(),
+        };
+        let parameters = parameters.iter().map(declare).collect();
+        Module {
+            code: maker,
+            description: Description { name: name.into(), kind, help: String::new(), parameters },
+            fingerprint: fingerprint(&[code]),
+            origin: Origin::Caller,
+        }
+    }
+
     /// Its name, help and parameters.
     pub fn description(&self) -> &Description {
         &self.description
@@ -86,21 +137,29 @@ impl Module {
 
     /// A new instance of the law.
     pub fn law(&self, parameters: &[(String, String)]) -> Result<Box<dyn Law>, Error> {
-        Ok(Box::new(self.instance(Kind::Law, parameters)?))
+        match &self.code {
+            Code::Law(make) => Ok(make()),
+            _ => Ok(Box::new(self.instance(Kind::Law, parameters)?)),
+        }
     }
 
     /// A new instance of the policy.
     pub fn policy(&self, parameters: &[(String, String)]) -> Result<Box<dyn Policy>, Error> {
-        Ok(Box::new(self.instance(Kind::Policy, parameters)?))
+        match &self.code {
+            Code::Policy(make) => Ok(make()),
+            _ => Ok(Box::new(self.instance(Kind::Policy, parameters)?)),
+        }
     }
 
     fn instance(&self, wanted: Kind, parameters: &[(String, String)]) -> Result<Instance, Error> {
         let Description { name, kind, .. } = &self.description;
-        if *kind != wanted {
-            return Err(Error::WrongKind { name: name.clone(), found: *kind, wanted });
+        match self.code {
+            Code::Plugin(descriptor) if *kind == wanted => {
+                Instance::new(descriptor, name, &self.settings(parameters)?)
+                    .map_err(|cause| self.description.refusal(cause))
+            }
+            _ => Err(Error::WrongKind { name: name.clone(), found: *kind, wanted }),
         }
-        Instance::new(self.descriptor, name, &self.settings(parameters)?)
-            .map_err(|cause| self.description.refusal(cause))
     }
 
     fn load(path: &Path) -> Result<Module, Error> {
@@ -115,10 +174,18 @@ impl Module {
     }
 
     fn new(descriptor: Descriptor, files: &[&[u8]], origin: Origin) -> Result<Module, String> {
-        let digest = files.iter().fold(Sha256::new(), Digest::chain_update).finalize();
-        let fingerprint = digest.iter().map(|byte| format!("{byte:02x}")).collect();
-        Ok(Module { description: library::describe(&descriptor)?, descriptor, fingerprint, origin })
+        Ok(Module {
+            description: library::describe(&descriptor)?,
+            code: Code::Plugin(descriptor),
+            fingerprint: fingerprint(files),
+            origin,
+        })
     }
+}
+
+fn fingerprint(files: &[&[u8]]) -> String {
+    let digest = files.iter().fold(Sha256::new(), Digest::chain_update).finalize();
+    digest.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 impl fmt::Debug for Module {

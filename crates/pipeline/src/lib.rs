@@ -19,6 +19,7 @@ mod files;
 mod job;
 mod lock;
 mod monitor;
+mod program;
 mod report;
 mod run;
 mod simulate;
@@ -28,6 +29,8 @@ mod store;
 pub use error::Error;
 pub use file::schema;
 pub use monitor::Monitor;
+#[doc(hidden)]
+pub use program::set_program;
 pub use report::{JobReport, Report, State};
 pub use run::{Executor, Pipeline, RunOptions, slurm::run_slurm_task};
 

@@ -59,6 +59,11 @@ pub struct SimulateOptions {
     /// Seconds between checkpoints. Unless set, as often as costs about 2% of the run's time
     #[cfg_attr(feature = "clap", arg(long, value_name = "SECONDS"))]
     pub checkpoint_every: Option<f64>,
+    /// A law and a policy of the calling program's own. Each is used if `law` or `policy` names it.
+    #[doc(hidden)]
+    #[cfg_attr(feature = "clap", arg(skip))]
+    #[serde(skip)]
+    pub supplied: Vec<Module>,
 }
 
 impl Default for SimulateOptions {
@@ -77,6 +82,7 @@ impl Default for SimulateOptions {
             seed: 0,
             event_log: false,
             checkpoint_every: None,
+            supplied: Vec::new(),
         }
     }
 }
@@ -100,11 +106,16 @@ impl SimulateOptions {
 
     pub(super) fn open(&self) -> Result<Modules> {
         self.check_numbers()?;
-        let law = Module::open(&self.law).map_err(|e| Error::from(e).before("law"))?;
+        let law = self.module(&self.law).map_err(|e| Error::from(e).before("law"))?;
         law.law(&self.law_param)?;
-        let policy = Module::open(&self.policy).map_err(|e| Error::from(e).before("policy"))?;
+        let policy = self.module(&self.policy).map_err(|e| Error::from(e).before("policy"))?;
         policy.policy(&self.policy_param)?;
         Ok(Modules { law, policy })
+    }
+
+    fn module(&self, spec: &str) -> std::result::Result<Module, facetflow_host::Error> {
+        let supplied = self.supplied.iter().find(|module| module.description().name == spec);
+        supplied.cloned().map_or_else(|| Module::open(spec), Ok)
     }
 
     pub(super) fn recipe_with(&self, modules: &Modules) -> Result<Value> {

@@ -17,7 +17,17 @@ use std::{
 
 const BAR_STEPS: u64 = 1000;
 
+/// Takes the terminal's place, for a program that runs a command within itself.
+pub trait Listener: Monitor + Send {
+    /// The command's result, in words and as JSON.
+    fn answer(&self, text: String, json: Value);
+
+    /// A message that `--quiet` does not silence.
+    fn message(&self, text: String);
+}
+
 pub struct Console {
+    pub listener: Option<Box<dyn Listener>>,
     quiet: bool,
     json: bool,
     bar: OnceLock<ProgressBar>,
@@ -26,11 +36,14 @@ pub struct Console {
 
 impl Console {
     pub fn new(quiet: bool, json: bool) -> Self {
-        Self { quiet, json, bar: OnceLock::new(), stop: Arc::default() }
+        Self { listener: None, quiet, json, bar: OnceLock::new(), stop: Arc::default() }
     }
 
     /// Makes Ctrl-C and SIGTERM ask for a stop. A second Ctrl-C ends the program at once.
     pub fn catch_signals(&self) -> Result<(), Failure> {
+        if self.listener.is_some() {
+            return Ok(());
+        }
         let register = || {
             flag::register_conditional_default(consts::SIGINT, self.stop.clone())?;
             flag::register(consts::SIGINT, self.stop.clone())?;
@@ -41,6 +54,10 @@ impl Console {
 
     /// Prints what was asked for.
     pub fn answer(&self, text: impl Display, json: Value) -> Result<(), Failure> {
+        if let Some(listener) = &self.listener {
+            listener.answer(text.to_string(), json);
+            return Ok(());
+        }
         if self.json { self.print(format_args!("{json:#}")) } else { self.print(text) }
     }
 
@@ -68,6 +85,9 @@ impl Console {
     }
 
     pub fn message(&self, level: &str, text: impl Display) {
+        if let Some(listener) = &self.listener {
+            return listener.message(text.to_string());
+        }
         let write = || drop(writeln!(io::stderr(), "{level}: {text}"));
         match self.bar.get() {
             Some(bar) => bar.suspend(write),
@@ -84,12 +104,17 @@ impl Console {
 
 impl Monitor for Console {
     fn note(&self, message: &str) {
-        if !self.quiet {
-            self.message("note", message);
+        match &self.listener {
+            _ if self.quiet => {}
+            Some(listener) => listener.note(message),
+            None => self.message("note", message),
         }
     }
 
     fn progress(&self, done: f64, state: &str) {
+        if let Some(listener) = &self.listener {
+            return listener.progress(done, state);
+        }
         if self.quiet || !io::stderr().is_terminal() {
             return;
         }
@@ -107,5 +132,6 @@ impl Monitor for Console {
 
     fn should_stop(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
+            || self.listener.as_ref().is_some_and(|listener| listener.should_stop())
     }
 }

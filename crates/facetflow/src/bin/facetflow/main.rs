@@ -1,7 +1,7 @@
-//! The `facetflow` command line.
+//! The `facetflow` command line. The Python module compiles these files too, and calls them.
 
-mod arguments;
-mod console;
+pub(crate) mod arguments;
+pub(crate) mod console;
 mod inspect;
 mod plugin;
 mod study;
@@ -10,12 +10,12 @@ use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
 use console::Console;
 use facetflow::pipeline::{self, Executor, Monitor, RunOptions, stage};
-use std::process::ExitCode;
+use std::{ffi::OsString, process::ExitCode};
 
 /// What to tell the user, and the exit code: 2 for their input, 1 otherwise.
-struct Failure {
-    code: u8,
-    message: String,
+pub(crate) struct Failure {
+    pub code: u8,
+    pub message: String,
 }
 
 impl Failure {
@@ -37,15 +37,20 @@ impl<E: Into<pipeline::Error>> From<E> for Failure {
 }
 
 fn main() -> ExitCode {
-    let Arguments { command, quiet, json, threads } = Arguments::parse();
+    run(std::env::args_os().collect()).into()
+}
+
+/// Runs a command line, and gives its exit code.
+pub(crate) fn run(words: Vec<OsString>) -> u8 {
+    let Arguments { command, quiet, json, threads } = Arguments::parse_from(words);
     let console = Console::new(quiet, json);
     let result = start_threads(threads).and_then(|()| dispatch(command, &console));
     console.clear();
     match result {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(Failure { code, message }) => {
             console.message("error", message);
-            ExitCode::from(code)
+            code
         }
     }
 }
@@ -55,7 +60,7 @@ fn start_threads(threads: Option<u16>) -> Result<(), Failure> {
     pool.build_global().map_err(|e| Failure::system(format!("cannot start threads: {e}")))
 }
 
-fn dispatch(command: Command, console: &Console) -> Result<(), Failure> {
+pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failure> {
     match command {
         Command::Generate { output, options } => {
             console.progress(0.0, "generating");

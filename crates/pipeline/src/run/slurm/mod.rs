@@ -136,7 +136,7 @@ impl Submitter {
             tag: files::hash_text(logs)[..8].into(),
             logs: logs.replace('%', "%%"),
             script: Path::new(".").join(script),
-            program: std::env::current_exe()
+            program: crate::program::path()
                 .map_err(|e| Error::io("find", "facetflow".as_ref(), e))?,
             submission: Path::new(".").join(submission),
         })
