@@ -1,5 +1,6 @@
 //! The named values that options take.
 
+use facetflow_analysis::Statistic;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -70,6 +71,10 @@ impl Plot {
     /// Whether its inputs are `.facets` files rather than folders of tables.
     pub fn reads_surfaces(self) -> bool {
         matches!(self, Plot::Surface | Plot::Oblique | Plot::Grid | Plot::Animation)
+    }
+
+    pub(crate) fn has_bins(self) -> bool {
+        self.to_string().parse().is_ok_and(Statistic::is_density)
     }
 }
 

@@ -45,7 +45,7 @@ impl<E: std::error::Error + Send + Sync> From<DrawingAreaErrorKind<E>> for Error
 /// Returns early with an [`Error::Input`].
 macro_rules! refuse {
     ($($message:tt)*) => {
-        return Err($crate::Error::Input(format!($($message)*)))
+        return Err($crate::error::Error::Input(format!($($message)*)))
     };
 }
 pub(crate) use refuse;

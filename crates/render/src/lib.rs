@@ -15,6 +15,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// Each layer uses only those before it:
+// error, choices, clip → text → page, axis → options → output, sheet → chart, surface → statistics → inputs
+mod axis;
 mod chart;
 mod choices;
 mod clip;

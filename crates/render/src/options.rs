@@ -3,6 +3,7 @@ use std::path::Path;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::axis::check_range;
 use crate::choices::{Colour, Edges, Legend, Overlay, Plot, Scale};
 use crate::error::{Error, Result, refuse};
 use crate::page::FileFormat;
@@ -131,6 +132,16 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
         .ok_or_else(|| format!("expected {N} numbers separated by commas"))
 }
 
+pub(crate) fn check_window(window @ [x0, y0, x1, y1]: [f64; 4]) -> Result<()> {
+    let (width, depth) = (x1 - x0, y1 - y0);
+    if !(window.iter().all(|edge| edge.abs() < 1e100) && width > 0.0 && depth > 0.0) {
+        refuse!(
+            "`window` must be X0,Y0,X1,Y1 with X0 < X1 and Y0 < Y1, not {x0:?},{y0:?},{x1:?},{y1:?}"
+        );
+    }
+    Ok(())
+}
+
 impl Options {
     /// Checks everything that can be checked without the data.
     pub fn validate(&self) -> Result<(), Error> {
@@ -156,11 +167,9 @@ impl Options {
             ("y-range", self.y_range, self.y_scale),
             ("height-range", self.height_range, None),
         ] {
-            range.map_or(Ok(()), |range| {
-                crate::chart::check_range(key, range, scale == Some(Scale::Log))
-            })?;
+            range.map_or(Ok(()), |range| check_range(key, range, scale == Some(Scale::Log)))?;
         }
-        self.window.map_or(Ok(()), crate::surface::check_window)?;
+        self.window.map_or(Ok(()), check_window)?;
         if !self.frame.is_empty() && self.snapshots.is_some() {
             refuse!("give `frame` or `snapshots`, not both");
         }
@@ -235,7 +244,7 @@ impl Options {
             ("y-range", self.y_range.is_some(), chart),
             ("x-scale", self.x_scale.is_some(), chart),
             ("y-scale", self.y_scale.is_some(), chart),
-            ("bins", self.bins.is_some(), crate::statistics::has_bins(plot)),
+            ("bins", self.bins.is_some(), plot.has_bins()),
             ("overlay", self.overlay.is_some(), chart),
             ("series", !self.series.is_empty(), chart),
             ("colour", self.colour.is_some(), surface),

@@ -3,8 +3,9 @@
 use plotters::prelude::*;
 use plotters_backend::text_anchor::{HPos, VPos};
 
-use super::look::MARKER_RADIUS;
-use super::{Axis, Chart, Datum, Look, Series, Style};
+use super::look::{Look, MARKER_RADIUS};
+use super::model::{Chart, Datum, Series, Style};
+use crate::axis::Axis;
 use crate::error::Result;
 use crate::page::{Area, MM, Rect, Spot, label};
 use crate::sheet::rule;

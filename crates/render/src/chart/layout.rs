@@ -2,7 +2,8 @@
 
 use super::draw::{Frame, TICK};
 use super::legend::{Block, Entries};
-use super::{Axis, Chart, Style, Ticks, axis};
+use super::model::{Chart, Style, Ticks};
+use crate::axis::{self, Axis};
 use crate::choices::Legend;
 use crate::error::{Result, refuse};
 use crate::options::Options;
@@ -236,7 +237,7 @@ fn extent(chart: &Chart, axis: usize) -> Result<[f64; 2]> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::chart::Series;
+    use crate::chart::model::Series;
 
     fn layout(series: Vec<Series>, options: &Options) -> Layout {
         let chart = Chart { series, ..Chart::new("x", "y") }.settled(options).unwrap();

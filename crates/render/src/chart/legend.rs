@@ -3,7 +3,8 @@
 use plotters_backend::text_anchor::{HPos, VPos};
 
 use super::draw::Shapes;
-use super::{Chart, Look, Style};
+use super::look::Look;
+use super::model::{Chart, Style};
 use crate::clip;
 use crate::error::Result;
 use crate::page::{Area, MM, Rect, Spot, label};

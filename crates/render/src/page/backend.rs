@@ -1,5 +1,6 @@
 //! The plotters backend that records marks.
 
+use std::cell::RefCell;
 use std::convert::Infallible;
 use std::rc::Rc;
 
@@ -12,12 +13,44 @@ use plotters_backend::{
     FontTransform,
 };
 
-use super::{Image, Mark, Paint, Rect, Rgb, Spot, Text};
-use crate::error::{Error, Result};
+use super::geometry::{MM, Rect, Spot, pixels};
+use super::marks::{Image, Mark, Page, Paint, Rgb, Text};
+use crate::error::{Error, Result, refuse};
 use crate::text::{self, Font};
 
 pub type Area = DrawingArea<Recorder, Shift>;
 type Drawn<T = ()> = Result<T, DrawingErrorKind<Infallible>>;
+
+const TALLEST: i32 = 2000 * MM;
+const MOST_PIXELS: f64 = 200e6;
+
+impl Page {
+    /// Records what `draw` puts on a white page of the given size.
+    pub fn record(
+        width: i32,
+        height: i32,
+        dpi: u32,
+        draw: impl FnOnce(&Area) -> Result<()>,
+    ) -> Result<Page> {
+        if height > TALLEST {
+            refuse!(
+                "the figure would be {} mm tall, over the limit of {} mm: draw fewer panels, or more columns",
+                height / MM,
+                TALLEST / MM
+            );
+        }
+        let [across, down] = [width, height].map(|length| pixels(length, dpi));
+        if across as f64 * down as f64 > MOST_PIXELS {
+            refuse!(
+                "{across} by {down} pixels is over the limit of 200 million: lower `dpi` or `width`"
+            );
+        }
+        let recorder = Rc::new(RefCell::new(Recorder::new(width, height)));
+        draw(&Area::from(&recorder))?;
+        let marks = recorder.borrow_mut().finish()?;
+        Ok(Page { width, height, dpi, marks })
+    }
+}
 
 /// Black type of a size in page units, anchored as given.
 pub fn label(size: i32, across: HPos, down: VPos) -> TextStyle<'static> {
@@ -33,11 +66,11 @@ pub struct Recorder {
 }
 
 impl Recorder {
-    pub(super) fn new(width: i32, height: i32) -> Self {
+    fn new(width: i32, height: i32) -> Self {
         Recorder { size: (width as u32, height as u32), marks: Vec::new(), unprintable: None }
     }
 
-    pub(super) fn finish(&mut self) -> Result<Vec<Mark>> {
+    fn finish(&mut self) -> Result<Vec<Mark>> {
         match self.unprintable.take() {
             Some(cause) => Err(Error::Input(cause)),
             None => Ok(std::mem::take(&mut self.marks)),

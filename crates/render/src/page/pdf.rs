@@ -3,15 +3,12 @@
 use pdf_writer::types::{LineCapStyle, LineJoinStyle};
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Ref, TextStr};
 
-use super::pdf_font::Fonts;
-use super::{MM, Mark, Page, Paint};
+use super::geometry::MM;
+use super::marks::{Mark, Page, Paint};
+use super::pdf_font::{Fonts, deflate};
 use crate::error::Result;
 
 const POINTS_PER_UNIT: f32 = 72.0 / 25.4 / MM as f32;
-
-pub fn deflate(bytes: &[u8]) -> Vec<u8> {
-    miniz_oxide::deflate::compress_to_vec_zlib(bytes, 5)
-}
 
 pub fn encode(page: &Page) -> Result<Vec<u8>> {
     let mut pdf = Pdf::new();

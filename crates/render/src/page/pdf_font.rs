@@ -7,10 +7,14 @@ use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str};
 use subsetter::GlyphRemapper;
 use ttf_parser::GlyphId;
 
-use super::Text;
-use super::pdf::deflate;
+use super::marks::Text;
 use crate::error::{Error, Result};
 use crate::text::{EM, Font};
+
+/// Compresses a stream of a PDF.
+pub fn deflate(bytes: &[u8]) -> Vec<u8> {
+    miniz_oxide::deflate::compress_to_vec_zlib(bytes, 5)
+}
 
 const IDENTITY: SystemInfo =
     SystemInfo { registry: Str(b"Adobe"), ordering: Str(b"Identity"), supplement: 0 };

@@ -2,7 +2,8 @@
 
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, PathBuilder, Pixmap, Stroke, Transform};
 
-use super::{Image, MM, Mark, Page, Paint, Rect, pixels};
+use super::geometry::{MM, Rect, pixels};
+use super::marks::{Image, Mark, Page, Paint};
 use crate::error::{Error, Result};
 use crate::text::EM;
 

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 
 use base64::Engine;
 
-use super::{MM, Mark, Page, Paint, Rect, Rgb, Text, raster};
+use super::geometry::{MM, Rect};
+use super::marks::{Mark, Page, Paint, Rgb, Text};
+use super::raster;
 use crate::error::Result;
 use crate::text::{EM, Font};
 

@@ -18,10 +18,6 @@ use crate::text::{self, number};
 /// A mean over fewer facets than this is noise, and is left off.
 const FEWEST_FACETS: u64 = 10;
 
-pub fn has_bins(plot: Plot) -> bool {
-    plot.to_string().parse().is_ok_and(Statistic::is_density)
-}
-
 /// A curve, and the words that set it apart from others.
 struct Entry<'a> {
     curve: &'a Curve,

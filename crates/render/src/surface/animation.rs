@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::camera::Camera;
-use super::files::Source;
+use super::figure::{HEADER, add_row};
 use super::layout::{self, Steady};
-use super::{HEADER, Panel, add_row, windows};
+use super::panel::{Panel, windows};
+use super::source::Source;
 use crate::error::{Error, Result, refuse};
 use crate::options::Options;
 use crate::output::{self, Numbers, Rendered};

@@ -2,46 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use facetflow_format::{Provenance, Reader};
-use facetflow_surface::Surface;
+use facetflow_format::Reader;
 
-use super::{Panel, animation};
+use super::source::Source;
+use super::{animation, figure};
 use crate::choices::Plot;
 use crate::error::{Result, refuse};
 use crate::options::{MOST_PANELS, Options};
 use crate::output::Rendered;
-use crate::text::number;
-
-/// An open file, and the frames of it to show.
-pub struct Source {
-    pub reader: Reader,
-    pub frames: Vec<usize>,
-    pub heading: String,
-    provenance: Provenance,
-}
-
-impl Source {
-    pub fn surface(&mut self, frame: usize) -> Result<Surface> {
-        Ok(self.reader.frame(frame)?.surface)
-    }
-
-    /// A lone picture goes without the time and facet count, which belong in its caption.
-    pub fn panel<'a>(&self, surface: &'a Surface, detailed: bool, options: &Options) -> Panel<'a> {
-        let detail = format!(
-            "$t$ = {}, $N$ = {}",
-            number::significant(surface.time(), 3),
-            number::count(surface.facet_count())
-        );
-        Panel {
-            surface,
-            heading: self.heading.clone(),
-            detail: if detailed { detail } else { String::new() },
-            // Outside its window, an imported scan holds only what closes it periodically.
-            window: self.provenance.window.filter(|_| options.window.is_none()),
-            unit: self.provenance.length_unit.clone(),
-        }
-    }
-}
 
 pub fn draw_files(
     inputs: &[PathBuf],
@@ -98,7 +66,7 @@ fn still(sources: &mut [Source], output: &Path, options: &Options) -> Result<Ren
         .zip(&surfaces)
         .map(|(&(_, file), surface)| sources[file].panel(surface, order.len() > 1, options))
         .collect();
-    super::draw(
+    figure::draw(
         &panels,
         (regular && rows > 1 && sources.len() > 1).then_some(sources.len()),
         output,

@@ -4,8 +4,8 @@ use plotters::prelude::*;
 use plotters_backend::text_anchor::{HPos, VPos};
 
 use super::palette;
-use super::panel::colour;
-use crate::chart::Axis;
+use super::view::colour;
+use crate::axis::Axis;
 use crate::error::Result;
 use crate::page::{Area, Image, Picture, Rect, Rgb, Spot, label};
 use crate::sheet::{flow, rule};

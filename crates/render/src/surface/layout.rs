@@ -4,10 +4,11 @@ use plotters_backend::text_anchor::{HPos, VPos};
 
 use super::camera::Camera;
 use super::key::{Item, Key};
-use super::panel::{View, line_widths};
+use super::palette;
+use super::panel::{Panel, windows};
 use super::scene::Scene;
-use super::{Panel, palette, windows};
-use crate::chart::{Axis, check_range};
+use super::view::{View, line_widths};
+use crate::axis::{Axis, check_range};
 use crate::choices::{Colour, Edges, Legend};
 use crate::error::Result;
 use crate::options::Options;

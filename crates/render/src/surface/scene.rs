@@ -6,6 +6,7 @@ use facetflow_surface::{Outline, Surface};
 
 use crate::clip;
 use crate::error::{Result, refuse};
+use crate::options::check_window;
 
 /// How many times the window may repeat the box each way, and the facets it may hold in all.
 const MOST_REPEATS: f64 = 20.0;
@@ -52,16 +53,6 @@ pub struct Heights {
     pub highest: f64,
     pub mean: f64,
     pub roughness: f64,
-}
-
-pub fn check_window(window @ [x0, y0, x1, y1]: [f64; 4]) -> Result<()> {
-    let (width, depth) = (x1 - x0, y1 - y0);
-    if !(window.iter().all(|edge| edge.abs() < 1e100) && width > 0.0 && depth > 0.0) {
-        refuse!(
-            "`window` must be X0,Y0,X1,Y1 with X0 < X1 and Y0 < Y1, not {x0:?},{y0:?},{x1:?},{y1:?}"
-        );
-    }
-    Ok(())
 }
 
 /// Each vertex of a loop with the one after it.

@@ -7,7 +7,7 @@ use super::camera::Camera;
 use super::paint::{Fill, Painter};
 use super::palette;
 use super::scene::Scene;
-use crate::Options;
+use crate::options::Options;
 
 const GRID: usize = 600;
 

@@ -183,7 +183,7 @@ mod tests {
     #[test]
     fn the_font_has_every_symbol() {
         for &(name, symbol) in SYMBOLS {
-            assert!(crate::text::Font::Regular.glyph(symbol).is_some(), "{name}");
+            assert!(crate::text::font::Font::Regular.glyph(symbol).is_some(), "{name}");
         }
     }
 }

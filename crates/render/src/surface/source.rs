@@ -1,0 +1,40 @@
+//! The frames of a `.facets` file, as panels.
+
+use facetflow_format::{Provenance, Reader};
+use facetflow_surface::Surface;
+
+use super::panel::Panel;
+use crate::error::Result;
+use crate::options::Options;
+use crate::text::number;
+
+/// An open file, and the frames of it to show.
+pub struct Source {
+    pub reader: Reader,
+    pub frames: Vec<usize>,
+    pub heading: String,
+    pub provenance: Provenance,
+}
+
+impl Source {
+    pub fn surface(&mut self, frame: usize) -> Result<Surface> {
+        Ok(self.reader.frame(frame)?.surface)
+    }
+
+    /// A lone picture goes without the time and facet count, which belong in its caption.
+    pub fn panel<'a>(&self, surface: &'a Surface, detailed: bool, options: &Options) -> Panel<'a> {
+        let detail = format!(
+            "$t$ = {}, $N$ = {}",
+            number::significant(surface.time(), 3),
+            number::count(surface.facet_count())
+        );
+        Panel {
+            surface,
+            heading: self.heading.clone(),
+            detail: if detailed { detail } else { String::new() },
+            // Outside its window, an imported scan holds only what closes it periodically.
+            window: self.provenance.window.filter(|_| options.window.is_none()),
+            unit: self.provenance.length_unit.clone(),
+        }
+    }
+}
