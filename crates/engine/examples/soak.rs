@@ -9,9 +9,9 @@ use clap::Parser;
 use facetflow_engine::{Error, Goal, Settings, Simulation};
 use facetflow_generate::{Gradients, Options, Start, Symmetry, generate};
 use facetflow_host::{Kind, list, load_law, load_policy};
+use facetflow_kernel::scramble;
 use facetflow_plugin::{Facets, Law, Needs, Plugin};
 use facetflow_surface::EventKind;
-use facetflow_surface::exact::scramble;
 use rayon::prelude::*;
 
 const SETS: [&str; 8] =

@@ -1,5 +1,5 @@
+use facetflow_kernel::{MAX_IMAGE, MAX_OFFSET, Parts, Side, scramble};
 use facetflow_plugin::{Law, Needs, Policy, Totals};
-use facetflow_surface::exact::{MAX_IMAGE, MAX_OFFSET, Parts, Side, scramble};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;

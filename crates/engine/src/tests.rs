@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use facetflow_generate::{Gradients, Options, Start, Symmetry, generate};
 use facetflow_host::{load_law, load_policy};
+use facetflow_kernel::{Parts, Side};
 use facetflow_plugin::{Facets, Law, Needs, Plugin};
-use facetflow_surface::exact::{Parts, Side};
 use facetflow_surface::{EventKind, Surface};
 
 use crate::kinetic::{TICKS, View};

@@ -29,3 +29,10 @@ impl Error {
 pub(crate) fn invalid<T>(message: impl Into<String>) -> Result<T, Error> {
     Err(Error::Invalid(message.into()))
 }
+
+#[doc(hidden)]
+impl From<facetflow_kernel::LatticeError> for Error {
+    fn from(error: facetflow_kernel::LatticeError) -> Self {
+        facetflow_surface::Error::from(error).into()
+    }
+}

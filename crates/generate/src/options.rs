@@ -1,6 +1,6 @@
 //! What to generate.
 
-use facetflow_surface::exact::Lattice;
+use facetflow_kernel::Lattice;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,6 @@
 //! A random surface with the number of facets asked for.
 
-use facetflow_surface::exact::Lattice;
+use facetflow_kernel::Lattice;
 use facetflow_surface::{Outline, Surface};
 use rayon::prelude::*;
 

@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::exact::{Inspector, MAX_IMAGE, MAX_OFFSET, Parts, Side, minus, ring};
+use facetflow_kernel::{Inspector, MAX_IMAGE, MAX_OFFSET, Parts, Side, minus, ring};
 
 const BATCH: usize = 4096;
 

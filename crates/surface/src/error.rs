@@ -28,6 +28,13 @@ impl Error {
     }
 }
 
+#[doc(hidden)]
+impl From<facetflow_kernel::LatticeError> for Error {
+    fn from(error: facetflow_kernel::LatticeError) -> Self {
+        Self::Invalid(error.to_string())
+    }
+}
+
 fn near(place: Option<[f64; 2]>) -> String {
     let brief = |value: f64| format!("{value:.6e}").parse().unwrap_or(value);
     place.map_or_else(String::new, |[x, y]| format!(" near ({:?}, {:?})", brief(x), brief(y)))

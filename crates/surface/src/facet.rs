@@ -1,5 +1,5 @@
 use crate::Surface;
-use crate::exact::{Chart, Lattice, Moments, Side, ring};
+use facetflow_kernel::{Chart, Lattice, Moments, Side, ring};
 
 /// One facet of a [`Surface`].
 #[derive(Clone, Copy)]

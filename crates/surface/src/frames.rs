@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::Surface;
-use crate::exact::{Image, Parts, Side, minus, plus};
+use facetflow_kernel::{Image, Parts, Side, minus, plus};
 
 impl Surface {
     /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.

@@ -6,15 +6,11 @@
 mod check;
 mod error;
 mod event;
-#[doc(hidden)]
-pub mod exact;
 mod facet;
 mod frames;
 mod import;
 pub mod reconnection;
 mod surface;
-#[doc(hidden)]
-pub mod surgery;
 
 pub use error::Error;
 pub use event::{EventKind, EventRecord};

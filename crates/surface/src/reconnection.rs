@@ -23,8 +23,8 @@
 //! ```
 
 use crate::Error;
-use crate::exact::{Lattice, Line};
-use crate::surgery::{Forests, Sector};
+use facetflow_kernel::surgery::{Forests, Sector};
+use facetflow_kernel::{Lattice, Line};
 
 /// The largest far field whose trees are listed: 208,012 of them.
 pub const MAX_ORDER: usize = 14;

@@ -1,5 +1,5 @@
-use crate::exact::{Chart, Parts};
 use crate::{Error, Facet, Outline, check, import};
+use facetflow_kernel::{Chart, Parts};
 
 /// A valid, periodic, completely faceted surface whose junctions are all triple.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,4 +1,4 @@
-use facetflow_surface::exact::{Chart, Parts, Plane};
+use facetflow_kernel::{Chart, Parts, Plane};
 
 use crate::kinetic::TICKS;
 

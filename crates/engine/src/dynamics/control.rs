@@ -1,6 +1,6 @@
 //! Choosing the step.
 
-use facetflow_surface::exact::Parts;
+use facetflow_kernel::Parts;
 
 use super::{Clock, Speeds};
 use crate::{Goal, Settings};

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use facetflow_kernel::{Moments, Side, minus, ring, turn};
 use facetflow_plugin::{Facets, Needs};
-use facetflow_surface::exact::{Moments, Side, minus, ring, turn};
 
 use super::Clock;
 use crate::kinetic::View;

@@ -1,7 +1,7 @@
 //! Sizing up the law at the start of a step.
 
+use facetflow_kernel::Parts;
 use facetflow_plugin::Needs;
-use facetflow_surface::exact::Parts;
 
 use super::{Clock, Control, Outlook, Pace, Reading, Speeds, Surveyor};
 use crate::Error;

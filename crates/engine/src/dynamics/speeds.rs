@@ -1,6 +1,6 @@
 //! How fast the surface is changing, and what that means for each facet.
 
-use facetflow_surface::exact::Parts;
+use facetflow_kernel::Parts;
 use rayon::prelude::*;
 
 use super::{Pace, Reading};

@@ -1,7 +1,7 @@
 //! Asking the law, batch by batch and on all cores.
 
+use facetflow_kernel::scramble;
 use facetflow_plugin::{Law, Needs, Totals};
-use facetflow_surface::exact::scramble;
 use rayon::prelude::*;
 
 use super::measure::{Batch, Moment};

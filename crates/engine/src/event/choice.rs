@@ -1,8 +1,8 @@
 //! Putting an ambiguous event to the policy.
 
+use facetflow_kernel::surgery::{Alternative, Forest, Patch, Ribbon, Sector};
+use facetflow_kernel::{Lattice, Line, Plane, scramble};
 use facetflow_plugin::{Event, NewEdge, Resolution};
-use facetflow_surface::exact::{Lattice, Line, Plane, scramble};
-use facetflow_surface::surgery::{Alternative, Forest, Patch, Ribbon, Sector};
 
 use super::scene::Theatre;
 use super::{Context, Interrupt};

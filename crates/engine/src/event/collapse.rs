@@ -7,8 +7,8 @@
 //!   o-------------------o  side      o-----o-----o    both darts of the side are cut
 //! ```
 
-use facetflow_surface::exact::{Ruled, minus};
-use facetflow_surface::surgery::{Dart, NONE, Patch};
+use facetflow_kernel::surgery::{Dart, NONE, Patch};
+use facetflow_kernel::{OrientedLine, minus};
 
 use super::Interrupt;
 use super::scene::{Span, Theatre};

@@ -11,8 +11,8 @@
 
 use std::cmp::Ordering;
 
+use facetflow_kernel::{Line, OrientedLine, Side, minus, ring, turn};
 use facetflow_surface::EventKind;
-use facetflow_surface::exact::{Line, Ruled, Side, minus, ring, turn};
 
 use super::scene::rewind;
 use super::{Interrupt, Surgeon};

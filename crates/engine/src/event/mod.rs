@@ -11,9 +11,9 @@ mod scene;
 mod shoot;
 mod trial;
 
+use facetflow_kernel::Lattice;
+use facetflow_kernel::surgery::{Patch, Stuck, Unfolder};
 use facetflow_plugin::Policy;
-use facetflow_surface::exact::Lattice;
-use facetflow_surface::surgery::{Patch, Stuck, Unfolder};
 
 use crate::Error;
 use crate::dynamics::Clock;

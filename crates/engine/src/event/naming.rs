@@ -1,7 +1,7 @@
 //! Naming an event afterwards, from what it did.
 
+use facetflow_kernel::surgery::{NONE, Patch, Ribbon};
 use facetflow_surface::EventKind;
-use facetflow_surface::surgery::{NONE, Patch, Ribbon};
 
 use super::regroup::Outcome;
 use super::scene::Scene;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use facetflow_surface::exact::{Image, Line, Side, minus, plus, ring};
-use facetflow_surface::surgery::{NONE, Patch};
+use facetflow_kernel::surgery::{NONE, Patch};
+use facetflow_kernel::{Image, Line, Side, minus, plus, ring};
 
 use super::Interrupt;
 use super::scene::Theatre;

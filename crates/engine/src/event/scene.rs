@@ -2,8 +2,8 @@
 
 use std::cmp::Ordering;
 
-use facetflow_surface::exact::{Image, Lattice, Line, minus, ring};
-use facetflow_surface::surgery::{Alternative, Dart, NONE, Patch, Surroundings};
+use facetflow_kernel::surgery::{Alternative, Dart, NONE, Patch, Surroundings};
+use facetflow_kernel::{Image, Lattice, Line, minus, ring};
 
 use super::choice::Ballot;
 use super::{Context, Interrupt};

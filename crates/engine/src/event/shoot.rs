@@ -1,8 +1,8 @@
 //! Finding where a wedge extension ends: the first edge in its way across a facet.
 
-use facetflow_surface::exact::ring::Segment;
-use facetflow_surface::exact::{Ruled, cross, minus, ring};
-use facetflow_surface::surgery::{NONE, Patch};
+use facetflow_kernel::ring::Segment;
+use facetflow_kernel::surgery::{NONE, Patch};
+use facetflow_kernel::{OrientedLine, cross, minus, ring};
 
 use super::Interrupt;
 use super::collapse::Landing;

@@ -1,6 +1,6 @@
 //! Trying each resolution on the mesh, to see whether the law would undo it at once.
 
-use facetflow_surface::exact::{Ruled, cross, ring};
+use facetflow_kernel::{OrientedLine, cross, ring};
 
 use super::{Context, Interrupt, Surgeon};
 use crate::kinetic::{Frozen, Instant, Mesh, View};

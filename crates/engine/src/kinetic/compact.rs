@@ -1,6 +1,6 @@
 //! Writing the end of a step out as a surface, with no gaps and in the same spatial order.
 
-use facetflow_surface::exact::{Parts, Side};
+use facetflow_kernel::{Parts, Side};
 use rayon::prelude::*;
 
 use super::{Stage, TICKS};

@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use facetflow_surface::exact::{Image, Line, Periods, Plane, Ruled, cross, determinant};
+use facetflow_kernel::{Image, Line, OrientedLine, Periods, Plane, cross, determinant};
 use i256::I256;
 
 /// A step's length in ticks. Rates change only at whole ticks.
@@ -210,7 +210,7 @@ pub(crate) struct Timed<'a, const AFTER: bool> {
 pub(crate) type Frozen<'a> = Timed<'a, false>;
 pub(crate) type Just<'a> = Timed<'a, true>;
 
-impl<const AFTER: bool> Ruled for Timed<'_, AFTER> {
+impl<const AFTER: bool> OrientedLine for Timed<'_, AFTER> {
     #[inline]
     fn normal(&self) -> [i32; 2] {
         self.line.normal

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use facetflow_surface::exact::{Parts, Side};
+use facetflow_kernel::{Parts, Side};
 
 use super::journal::Journal;
 use super::view::Shared;

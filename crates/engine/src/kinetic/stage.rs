@@ -1,6 +1,6 @@
 //! The storage of a step, and what is done to it while no events run.
 
-use facetflow_surface::exact::Parts;
+use facetflow_kernel::Parts;
 use rayon::prelude::*;
 
 use super::mesh::{Record, Seams, Tile};

@@ -6,7 +6,7 @@
 
 use std::cmp::{Ordering, Reverse};
 
-use facetflow_surface::exact::Parts;
+use facetflow_kernel::Parts;
 use rayon::prelude::*;
 
 use super::mesh::Queue;

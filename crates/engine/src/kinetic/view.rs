@@ -1,6 +1,6 @@
 //! Reading the mesh during a step.
 
-use facetflow_surface::exact::{Image, Moments, Parts, Side, ring};
+use facetflow_kernel::{Image, Moments, Parts, Side, ring};
 
 use super::mesh::{Record, Tile};
 use super::{MovingLine, MovingPlane};

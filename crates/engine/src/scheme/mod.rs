@@ -6,8 +6,8 @@ mod localized;
 mod tally;
 mod ties;
 
+use facetflow_kernel::Parts;
 use facetflow_plugin::Policy;
-use facetflow_surface::exact::Parts;
 use rayon::prelude::*;
 
 use crate::dynamics::{Clock, Control, Pace, Reading, Speeds, Surveyor};

@@ -1,7 +1,7 @@
 //! Breaking ties that no unfolding can: an event exactly at a pause, where rates change, and planes
 //! that stay concurrent for good. The step is taken again with the tied facets' rates nudged.
 
-use facetflow_surface::exact::scramble;
+use facetflow_kernel::scramble;
 
 use super::{Step, Workspace};
 use crate::Error;

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use facetflow_engine::{Error, Scheme, Settings};
 use facetflow_generate::Symmetry;
+use facetflow_kernel::scramble;
 use facetflow_plugin::Needs;
-use facetflow_surface::exact::scramble;
 use facetflow_surface::{Polygon, Surface};
 
 use crate::scenery::{BOX, Plane, Scenery};

@@ -1,8 +1,8 @@
 //! One terrace with many islands: a facet of thousands of edges.
 
 use facetflow_generate::{Face, Relief, Solid, sculpt};
+use facetflow_kernel::scramble;
 use facetflow_surface::Surface;
-use facetflow_surface::exact::scramble;
 
 const GRADIENTS: [[f64; 2]; 8] = [
     [0.0, 0.0],

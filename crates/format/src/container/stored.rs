@@ -7,8 +7,8 @@ use std::io;
 use std::ops::Range;
 
 use bincode::config::{self, Configuration, Limit, LittleEndian, Varint};
+use facetflow_kernel::{Lattice, Parts, Side};
 use facetflow_surface::Surface;
-use facetflow_surface::exact::{Lattice, Parts, Side};
 use serde::{Deserialize, Serialize};
 
 use super::FrameSummary;

@@ -1,6 +1,6 @@
 //! Box coordinates (u, v), which run from 0 to 1, with heights in the lattice's integer units.
 
-use facetflow_surface::exact::{Chart, Lattice, Plane};
+use facetflow_kernel::{Chart, Lattice, Plane};
 
 /// Float positions are good to well within this, in box coordinates.
 pub(super) const MARGIN: f64 = 1e-11;

@@ -6,7 +6,7 @@
 
 use std::cmp::Ordering;
 
-use facetflow_surface::exact::{Image, Plane, above, turn};
+use facetflow_kernel::{Image, Plane, above, turn};
 
 use super::frame::MARGIN;
 use super::prune::{Candidate, Patch, Pruner, Stack};

@@ -1,6 +1,6 @@
 //! Turns junctions into a mesh.
 
-use facetflow_surface::exact::{Image, Parts, Side};
+use facetflow_kernel::{Image, Parts, Side};
 use rayon::prelude::*;
 
 use super::Scene;

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use facetflow_surface::exact::{Image, Plane, above, turn};
+use facetflow_kernel::{Image, Plane, above, turn};
 
 use super::Scene;
 use super::junctions::Junction;

@@ -14,8 +14,8 @@ mod scene;
 mod sort;
 mod tiles;
 
+use facetflow_kernel::Lattice;
 use facetflow_surface::Surface;
-use facetflow_surface::exact::Lattice;
 
 use crate::error::Error;
 pub(crate) use scene::Scene;

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use facetflow_surface::exact::Image;
+use facetflow_kernel::Image;
 
 use super::Relief;
 use super::frame::MARGIN;

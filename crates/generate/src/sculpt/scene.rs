@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
+use facetflow_kernel::{Image, Lattice, Plane, minus, plus};
 use facetflow_surface::Surface;
-use facetflow_surface::exact::{Image, Lattice, Plane, minus, plus};
 
 use super::frame::Frame;
 use super::{Face, Relief, link, tiles};

@@ -5,7 +5,7 @@
 
 use std::ops::RangeInclusive;
 
-use facetflow_surface::exact::Image;
+use facetflow_kernel::Image;
 use rayon::prelude::*;
 
 use super::junctions::{Junction, Search, Stop};

@@ -2,9 +2,9 @@
 
 use super::Tiling;
 use super::weld::Welded;
-use crate::exact::{Line, Parts, Side, minus, plus, ring};
-use crate::surgery::{Alternative, NONE, Patch, Stuck, Surroundings, Unfolder};
 use crate::{Error, Surface};
+use facetflow_kernel::surgery::{Alternative, NONE, Patch, Stuck, Surroundings, Unfolder};
+use facetflow_kernel::{Line, Parts, Side, minus, plus, ring};
 
 /// The patch is the whole surface, and any consistent unfolding will do.
 struct Whole;

@@ -7,8 +7,8 @@ mod weld;
 
 use std::collections::HashMap;
 
-use crate::exact::{Lattice, MAX_ORIENTATIONS, Moments, Plane, scramble, steepest};
 use crate::{Error, Polygon, Surface};
+use facetflow_kernel::{Lattice, MAX_ORIENTATIONS, Moments, Plane, scramble, steepest};
 
 /// Welding distances, and how far planes are moved to break ties, in facet widths. The first
 /// suits surfaces written in full with triple junctions, and moves nothing.

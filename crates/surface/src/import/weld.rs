@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::Tiling;
 use crate::Error;
-use crate::exact::{Image, Line, Plane, minus};
-use crate::surgery::{Dart, Patch};
+use facetflow_kernel::surgery::{Dart, Patch};
+use facetflow_kernel::{Image, Line, Plane, minus};
 
 /// A patch of the whole surface, with the place of each of its points.
 pub(super) struct Welded {

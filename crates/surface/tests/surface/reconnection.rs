@@ -1,4 +1,4 @@
-use facetflow_surface::exact::scramble;
+use facetflow_kernel::scramble;
 use facetflow_surface::reconnection::{
     FarFacet, Tree, consistent_reconnections, virtual_reconnections,
 };

@@ -1,5 +1,5 @@
+use facetflow_kernel::{Lattice, Parts, scramble};
 use facetflow_surface::Surface;
-use facetflow_surface::exact::{Lattice, Parts, scramble};
 
 use crate::shapes::terrace_with_cone;
 

@@ -3,8 +3,8 @@
 //! Only sides whose swept boxes meet can touch, so a first look takes one sweep. All failures found
 //! are remembered with the ring. When an event changes a few sides, only those are looked at again.
 
-use facetflow_surface::exact::ring::{self, Bounds};
-use facetflow_surface::exact::{Plane, Side};
+use facetflow_kernel::ring::{self, Bounds};
+use facetflow_kernel::{Plane, Side};
 
 use super::Failure;
 use super::rough::{self, Reflex, Rough};

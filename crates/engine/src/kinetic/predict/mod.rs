@@ -5,7 +5,7 @@
 mod large;
 mod rough;
 
-use facetflow_surface::exact::{Lattice, Side};
+use facetflow_kernel::{Lattice, Side};
 
 use super::{Instant, MovingPlane, TICKS, View};
 use large::Watches;

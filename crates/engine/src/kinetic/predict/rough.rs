@@ -1,7 +1,7 @@
 //! The two kinds of failure: a float filter for each, and its exact time.
 
-use facetflow_surface::exact::ring::{Bounds, Segment};
-use facetflow_surface::exact::{Side, cross};
+use facetflow_kernel::ring::{Bounds, Segment};
+use facetflow_kernel::{Side, cross};
 
 use crate::kinetic::{Instant, MovingLine, TICKS, View};
 

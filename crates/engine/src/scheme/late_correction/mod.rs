@@ -9,7 +9,7 @@ mod removal;
 
 use std::collections::HashSet;
 
-use facetflow_surface::exact::Inspector;
+use facetflow_kernel::Inspector;
 use rayon::prelude::*;
 
 use super::{Step, Workspace};

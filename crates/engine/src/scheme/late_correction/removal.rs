@@ -6,9 +6,9 @@
 
 use std::collections::BTreeMap;
 
+use facetflow_kernel::surgery::{Forest, Forests, Sector};
+use facetflow_kernel::{Image, Inspector, Line, OrientedLine, Side, minus, plus, ring};
 use facetflow_surface::EventKind;
-use facetflow_surface::exact::{Image, Inspector, Line, Ruled, Side, minus, plus, ring};
-use facetflow_surface::surgery::{Forest, Forests, Sector};
 
 use crate::dynamics::Reading;
 use crate::kinetic::{Happening, TICKS, View};

@@ -1,7 +1,9 @@
+//! From the user's gradients and box to integers. A lattice that passes [`Lattice::check`] keeps
+//! every plane within the bit budget.
+
 use std::collections::HashSet;
 
-use super::{Image, Periods, Plane, cross};
-use crate::Error;
+use crate::{Image, Periods, Plane, cross};
 
 /// The most orientations one surface may have.
 pub const MAX_ORIENTATIONS: usize = 4096;
@@ -14,26 +16,37 @@ const MAX_RISE: f64 = (1u64 << 55) as f64;
 const IN_FULL: (f64, i32) = (2e-12, 1 << 17);
 const AS_TYPED: (f64, i32) = (4e-7, 256);
 
+/// Why a box and its gradients cannot be held in exact integers. The text is for the user.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{0}")]
+pub struct LatticeError(String);
+
 /// The coordinates in which gradients are integers.
 ///
 /// Orientation `[p, q]` has the gradient `p·basis[0] + q·basis[1]`. Lattice coordinates are
 /// `X = basis[0]·(x, y) / unit`, `Y = basis[1]·(x, y) / unit` and `Z = z / unit`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lattice {
+    /// The gradients of orientations `[1, 0]` and `[0, 1]`.
     pub basis: [[f64; 2]; 2],
+    /// Each orientation's `[p, q]`.
     pub orientations: Vec<[i32; 2]>,
+    /// Each orientation's `[∂h/∂x, ∂h/∂y]`.
     pub gradients: Vec<[f64; 2]>,
     /// The furthest that a gradient was moved to make it an integer.
     pub rounding: f64,
+    /// The box's width and height, in the user's units.
     pub domain: [f64; 2],
+    /// The height of one unit of Z; a power of two.
     pub unit: f64,
+    /// The box in lattice coordinates.
     pub periods: Periods,
 }
 
 impl Lattice {
     /// Finds small integers where the gradients have them, since exact collinearity decides which
     /// events exist, and rounds to 20 bits otherwise.
-    pub fn new(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<Self, Error> {
+    pub fn new(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<Self, LatticeError> {
         check_ranges(gradients, domain)?;
         let basis = integer_basis(gradients)?;
         let orientations: Vec<[i32; 2]> =
@@ -59,7 +72,7 @@ impl Lattice {
     }
 
     /// Enforces the bit budget, and that the floats describe the integers.
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    pub fn check(&self) -> Result<(), LatticeError> {
         check_ranges(&self.gradients, self.domain)?;
         let periods = self.periods.map(|side| side.map(|x| x as f64));
         let is_near = |a: f64, b: f64, scale: f64| (a - b).abs() <= 1e-7 * scale;
@@ -81,12 +94,12 @@ impl Lattice {
                 (0..2).all(|axis| is_near(implied[axis], given[axis], steepest))
             });
         if !holds {
-            return Err(Error::Invalid("the box and gradients do not fit exact integers".into()));
+            return Err(LatticeError("the box and gradients do not fit exact integers".into()));
         }
         let mut seen = HashSet::new();
         for (orientation, given) in std::iter::zip(&self.orientations, &self.gradients) {
             if !seen.insert(orientation) {
-                return Err(Error::Invalid(format!(
+                return Err(LatticeError(format!(
                     "the gradient ({}, {}) is given twice, or within a millionth of another",
                     given[0], given[1]
                 )));
@@ -105,6 +118,7 @@ impl Lattice {
         Plane { p, q, c: (point[2] / self.unit - rise(0) - rise(1)).round() as i64 }
     }
 
+    /// The plane moved by `image` boxes.
     #[inline]
     pub fn shifted(&self, plane: Plane, image: Image) -> Plane {
         plane.shifted(image, &self.periods)
@@ -143,6 +157,7 @@ impl Lattice {
 pub struct Chart([[f64; 2]; 2]);
 
 impl Chart {
+    /// The x and y of a point given by X and Y.
     #[inline]
     pub fn place(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         self.0.map(|row| row[0] * x + row[1] * y)
@@ -179,7 +194,7 @@ fn power_of_two_above(value: f64) -> f64 {
     f64::from_bits(((value.to_bits() >> 52) + 1) << 52)
 }
 
-fn check_ranges(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<(), Error> {
+fn check_ranges(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<(), LatticeError> {
     let [width, height] = domain;
     let cause = if !domain.iter().all(|length| (1e-30..=1e30).contains(length)) {
         format!("the box is {width} by {height}; each side must lie between 1e-30 and 1e30")
@@ -193,11 +208,11 @@ fn check_ranges(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<(), Error> {
     } else {
         return Ok(());
     };
-    Err(Error::Invalid(cause))
+    Err(LatticeError(cause))
 }
 
 /// The two gradients that span the most area, counter-clockwise: all others are at most 1 of each.
-fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
+fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> {
     let mut widest = ([[0.0; 2]; 2], 0.0);
     for &a in gradients {
         for &b in gradients {
@@ -207,7 +222,7 @@ fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
         }
     }
     if widest.1 <= 1e-6 * steepest(gradients).powi(2) || widest.1 < 1e-18 {
-        return Err(Error::Invalid(
+        return Err(LatticeError(
             "the gradients lie on one line, so the surface is flat or has only endless ridges"
                 .into(),
         ));
@@ -223,7 +238,7 @@ fn shares(gradients: &[[f64; 2]], [first, second]: [[f64; 2]; 2]) -> Vec<[f64; 2
 }
 
 /// Two vectors of which every gradient is, or is near, a sum of whole multiples.
-fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
+fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> {
     let extent = |axis: usize| gradients.iter().map(|g| g[axis].abs()).fold(0.0, f64::max);
     let pairs = [widest_pair(gradients)?, [[extent(0), 0.0], [0.0, extent(1)]]];
     let divided = |vector: [f64; 2], denominator: i32| vector.map(|x| x / f64::from(denominator));
@@ -249,6 +264,7 @@ fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], Error> {
     Ok(found(&IN_FULL).or_else(|| if is_on_grid { None } else { found(&AS_TYPED) }).unwrap_or(grid))
 }
 
-pub(crate) fn steepest(gradients: &[[f64; 2]]) -> f64 {
+/// The largest magnitude among the gradients.
+pub fn steepest(gradients: &[[f64; 2]]) -> f64 {
     gradients.iter().map(|g| g[0].hypot(g[1])).fold(0.0, f64::max)
 }

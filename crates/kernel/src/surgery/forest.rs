@@ -14,8 +14,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use crate::exact::ring::Segment;
-use crate::exact::{Line, Plane, Ruled, above, turn};
+use crate::ring::Segment;
+use crate::{Line, OrientedLine, Plane, above, turn};
 
 /// Orders up to this are searched without remembering which subtrees are hopeless.
 const SMALL_ORDER: usize = 7;

@@ -13,7 +13,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::{Dart, NONE, Patch};
-use crate::exact::{Image, Line, Plane, cross, minus, plus, turn};
+use crate::{Image, Line, Plane, cross, minus, plus, turn};
 
 /// A sheet at the root, and the move that brings it there.
 type Source = (u32, Image);

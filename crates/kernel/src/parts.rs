@@ -1,4 +1,7 @@
-use super::{Image, Lattice, Line, Plane};
+//! A surface as flat arrays. Only planes and neighbours are stored; junctions follow from them, so
+//! they cannot drift. Nothing here checks validity: `Surface` does.
+
+use crate::{Image, Lattice, Line, Plane};
 
 /// The largest offset a stored plane may have.
 pub const MAX_OFFSET: i64 = 1 << 60;
@@ -9,20 +12,24 @@ pub const MAX_IMAGE: u8 = 24;
 /// A half-edge: one edge as one of its two facets sees it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Side {
+    /// The facet across the edge.
     pub neighbour: u32,
     /// The neighbour touches this facet once moved by so many boxes.
     pub image: Image,
     /// With the two gradients, this fixes the edge's tangent for life.
     pub ridge: bool,
+    /// Whether it is the last side of its loop.
     pub ends_loop: bool,
 }
 
 impl Side {
+    /// A side from its fields, in their order.
     #[inline]
     pub fn new(neighbour: u32, image: Image, ridge: bool, ends_loop: bool) -> Self {
         Self { neighbour, image, ridge, ends_loop }
     }
 
+    /// Whether that image of that facet lies across the edge.
     #[inline]
     pub fn faces(&self, neighbour: u32, image: Image) -> bool {
         self.neighbour == neighbour && self.image == image
@@ -32,23 +39,31 @@ impl Side {
 /// A surface's whole state. Each facet's sides lie together, in loop order, the outer loop first.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parts {
+    /// The box and the orientations.
     pub lattice: Lattice,
+    /// The simulated time.
     pub time: f64,
     /// The height of `Z = 0`, kept out of the offsets because it can grow without limit.
     pub datum: f64,
+    /// Each facet's index into the lattice's orientations.
     pub orientation: Vec<u16>,
+    /// Each facet's [`Plane::c`].
     pub offset: Vec<i64>,
+    /// Where each facet's ring starts in `sides`, and at the end their total.
     pub first_side: Vec<u32>,
+    /// All rings, one after another.
     pub sides: Vec<Side>,
 }
 
 impl Parts {
+    /// A facet's plane.
     #[inline]
     pub fn plane(&self, facet: usize) -> Plane {
         let [p, q] = self.lattice.orientations[usize::from(self.orientation[facet])];
         Plane { p, q, c: self.offset[facet] }
     }
 
+    /// A facet's sides.
     #[inline]
     pub fn ring(&self, facet: usize) -> &[Side] {
         &self.sides[self.first_side[facet] as usize..self.first_side[facet + 1] as usize]

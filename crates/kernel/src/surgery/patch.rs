@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use super::{Forest, Sector, Stuck};
-use crate::exact::ring::points_up;
-use crate::exact::{Image, Line, Periods, Plane, Side, cross, minus, plus};
+use crate::ring::points_up;
+use crate::{Image, Line, Periods, Plane, Side, cross, minus, plus};
 
 /// No point, or no dart.
 pub const NONE: u32 = u32::MAX;

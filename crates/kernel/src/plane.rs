@@ -1,6 +1,4 @@
-use std::cmp::Ordering;
-
-use super::{Line, Ruled};
+//! Integer planes and their periodic images. Moving a plane by whole boxes is exact.
 
 /// A whole number of boxes along x and y.
 pub type Image = [i8; 2];
@@ -8,11 +6,13 @@ pub type Image = [i8; 2];
 /// The box's two sides in lattice coordinates.
 pub type Periods = [[i64; 2]; 2];
 
+/// One move by whole boxes after another.
 #[inline]
 pub fn plus(a: Image, b: Image) -> Image {
     [a[0].wrapping_add(b[0]), a[1].wrapping_add(b[1])]
 }
 
+/// The move that takes image `b` to image `a`.
 #[inline]
 pub fn minus(a: Image, b: Image) -> Image {
     [a[0].wrapping_sub(b[0]), a[1].wrapping_sub(b[1])]
@@ -20,7 +20,7 @@ pub fn minus(a: Image, b: Image) -> Image {
 
 /// How much the linear function `slope · X` gains over `image`.
 #[inline]
-pub(super) fn rise(slope: [i32; 2], image: Image, periods: &Periods) -> i64 {
+pub(crate) fn rise(slope: [i32; 2], image: Image, periods: &Periods) -> i64 {
     if image == [0, 0] {
         return 0;
     }
@@ -34,12 +34,16 @@ pub(super) fn rise(slope: [i32; 2], image: Image, periods: &Periods) -> i64 {
 /// The plane `Z = p·X + q·Y + c`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Plane {
+    /// The gradient along X.
     pub p: i32,
+    /// The gradient along Y.
     pub q: i32,
+    /// The offset.
     pub c: i64,
 }
 
 impl Plane {
+    /// Whether the two have one orientation.
     #[inline]
     pub fn is_parallel_to(self, other: Self) -> bool {
         (self.p, self.q) == (other.p, other.q)
@@ -50,17 +54,4 @@ impl Plane {
     pub fn shifted(self, image: Image, periods: &Periods) -> Self {
         Self { c: self.c.wrapping_sub(rise([self.p, self.q], image, periods)), ..self }
     }
-}
-
-/// Twice the signed area of the triangle of gradients; zero where the planes have no junction.
-#[inline]
-pub fn turn(a: Plane, b: Plane, c: Plane) -> i64 {
-    super::cross([b.p - a.p, b.q - a.q], [c.p - a.p, c.q - a.q])
-}
-
-/// Whether `other` passes above (`Greater`), through or below the junction of three planes.
-#[inline]
-pub fn above([a, b, c]: [Plane; 3], other: Plane) -> Ordering {
-    let line = |plane| Line::between(a, plane, true);
-    line(other).side_of(&line(b), &line(c)).cmp(&0)
 }

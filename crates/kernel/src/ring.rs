@@ -1,8 +1,11 @@
-//! A facet's ring of sides: finding one's way round it, and exact questions about its loops.
+//! A facet's *ring*: its sides in loop order, the outer loop first and then any holes.
+//!
+//! Walking a ring needs only that its last side ends a loop. Every question about loops is
+//! answered exactly.
 
 use std::ops::Range;
 
-use super::{Ruled, Side, cross, minus};
+use crate::{OrientedLine, Side, cross, minus};
 
 /// The index ranges of a ring's loops.
 #[inline]
@@ -14,6 +17,7 @@ pub fn loops(ring: &[Side]) -> impl Iterator<Item = Range<usize>> {
     })
 }
 
+/// The side after this one in its loop.
 #[inline]
 pub fn next(ring: &[Side], index: usize) -> usize {
     if !ring[index].ends_loop {
@@ -22,6 +26,7 @@ pub fn next(ring: &[Side], index: usize) -> usize {
     ring[..index].iter().rposition(|side| side.ends_loop).map_or(0, |end| end + 1)
 }
 
+/// The side before this one in its loop.
 #[inline]
 pub fn previous(ring: &[Side], index: usize) -> usize {
     if index > 0 && !ring[index - 1].ends_loop {
@@ -66,7 +71,7 @@ pub fn turning_number(normals: impl DoubleEndedIterator<Item = [i32; 2]> + Clone
 }
 
 /// Whether a simple loop surrounds the crossing of two lines, which must not lie on the loop.
-pub fn surrounds<L: Ruled>(lines: &[L], [across, ray]: [&L; 2]) -> bool {
+pub fn surrounds<L: OrientedLine>(lines: &[L], [across, ray]: [&L; 2]) -> bool {
     let count = lines.len();
     let end_is_left = |index: usize| ray.side_of(&lines[index], &lines[(index + 1) % count]) >= 0;
     let mut start_is_left = end_is_left(count - 1);
@@ -82,7 +87,7 @@ pub fn surrounds<L: Ruled>(lines: &[L], [across, ray]: [&L; 2]) -> bool {
 }
 
 /// For each of a facet's loops, the outer loop that it belongs to. None if a hole has no outer loop.
-pub fn nest<L: Ruled>(loops: &[&[L]]) -> Option<Vec<usize>> {
+pub fn nest<L: OrientedLine>(loops: &[&[L]]) -> Option<Vec<usize>> {
     let is_outer = |index: &usize| turning_number(loops[*index].iter().map(L::normal)) == 1;
     let mut outers: Vec<usize> = (0..loops.len()).filter(is_outer).collect();
     // The longest loop takes whatever the others leave, so it is seldom walked.
@@ -127,12 +132,15 @@ pub fn close_loop(sides: &mut Vec<Side>, first: usize) -> bool {
 
 /// An edge as a line between two others; a missing end lies at infinity.
 pub struct Segment<'a, L> {
+    /// Crosses the line at the segment's start.
     pub from: Option<&'a L>,
+    /// The line that it lies on.
     pub line: &'a L,
+    /// Crosses the line at its end.
     pub to: Option<&'a L>,
 }
 
-impl<L: Ruled> Segment<'_, L> {
+impl<L: OrientedLine> Segment<'_, L> {
     /// Whether `other` crosses this segment's closed extent.
     #[inline]
     pub fn is_reached_by(&self, other: &L) -> bool {
@@ -153,16 +161,20 @@ impl<L: Ruled> Segment<'_, L> {
 /// An axis-aligned box in lattice coordinates, for ruling out pairs of edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Bounds {
+    /// The least X and Y.
     pub low: [f64; 2],
+    /// The greatest X and Y.
     pub high: [f64; 2],
 }
 
 impl Bounds {
+    /// The square that reaches `slack` from a point.
     #[inline]
     pub fn around(point: [f64; 2], slack: f64) -> Self {
         Self { low: point.map(|x| x - slack), high: point.map(|x| x + slack) }
     }
 
+    /// The least box that holds both.
     #[inline]
     pub fn with(self, other: Self) -> Self {
         Self {
@@ -171,6 +183,7 @@ impl Bounds {
         }
     }
 
+    /// Whether the closed boxes share a point.
     #[inline]
     pub fn meets(&self, other: &Self) -> bool {
         (self.low[0] <= other.high[0])

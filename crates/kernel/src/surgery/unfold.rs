@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::strips::{Course, Strip};
 use super::{Forests, NONE, Patch, Ribbon, Stuck};
-use crate::exact::cross;
+use crate::cross;
 
 /// Sets of this many strips are always offered; larger ones only if nothing else fits.
 const USUAL_STRIPS: usize = 3;

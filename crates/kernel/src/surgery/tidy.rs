@@ -9,7 +9,7 @@
 //! ```
 
 use super::{NONE, Patch, Stuck};
-use crate::exact::{Image, cross, plus, ring::points_up};
+use crate::{Image, cross, plus, ring::points_up};
 
 impl Patch {
     /// Lists each point's spokes by angle, and leaves one edge wherever several lie stacked.

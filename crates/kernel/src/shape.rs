@@ -1,12 +1,15 @@
-//! Whether one facet is a simple, counter-clockwise polygon with its holes inside it.
+//! Whether one facet is a simple, counter-clockwise polygon with its holes inside it. Floats only
+//! rule out pairs of edges that are sure to be apart; the verdict is exact.
 
-use super::ring::{self, Bounds, Segment};
-use super::{Line, Moments, Ruled, Side, cross};
+use crate::ring::{self, Bounds, Segment};
+use crate::{Line, Moments, OrientedLine, Side, cross};
 
 /// What is wrong with a facet, and at which side.
 #[derive(Clone, Copy, Debug)]
 pub struct Flaw {
+    /// The side's place in the ring.
     pub side: usize,
+    /// The fault, in words for the user.
     pub cause: &'static str,
 }
 
@@ -52,7 +55,8 @@ impl Inspector {
         }
         let mut moments = Moments::about(self.corners[0]);
         for range in ring::loops(sides) {
-            let turns = ring::turning_number(self.lines[range.clone()].iter().map(Ruled::normal));
+            let turns =
+                ring::turning_number(self.lines[range.clone()].iter().map(OrientedLine::normal));
             if turns != if range.start == 0 { 1 } else { -1 } {
                 return Err(Flaw { side: range.start, cause: "a loop turns the wrong way" });
             }

@@ -1,5 +1,11 @@
-use super::{Image, Periods, Plane, plane::rise};
+//! Edges as lines seen from above, and the exact predicates on them. All come down to the sign
+//! of one [`determinant`].
 
+use std::cmp::Ordering;
+
+use crate::plane::{Image, Periods, Plane, rise};
+
+/// Positive if `b` points to the left of `a`.
 #[inline]
 pub fn cross(a: [i32; 2], b: [i32; 2]) -> i64 {
     i64::from(a[0]) * i64::from(b[1]) - i64::from(a[1]) * i64::from(b[0])
@@ -17,7 +23,9 @@ pub fn determinant(normals: [[i32; 2]; 3], offsets: [i64; 3]) -> i128 {
 /// An edge's line seen from above: `normal · X + offset` is positive on its left, inside the facet.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Line {
+    /// Points to the line's left.
     pub normal: [i32; 2],
+    /// The value at the origin.
     pub offset: i64,
 }
 
@@ -59,9 +67,11 @@ impl Line {
 /// A directed line whose determinant with two others has an exact sign.
 ///
 /// Lines at rest and lines at an instant of their motion share all their geometry through this.
-pub trait Ruled {
+pub trait OrientedLine {
+    /// Points to the line's left.
     fn normal(&self) -> [i32; 2];
 
+    /// The sign of the three lines' [`determinant`].
     fn determinant_sign(a: &Self, b: &Self, c: &Self) -> i64;
 
     /// The sign of the turn from this line into `next`: positive at a convex corner.
@@ -90,7 +100,7 @@ pub trait Ruled {
     }
 }
 
-impl Ruled for Line {
+impl OrientedLine for Line {
     #[inline]
     fn normal(&self) -> [i32; 2] {
         self.normal
@@ -100,4 +110,17 @@ impl Ruled for Line {
     fn determinant_sign(a: &Self, b: &Self, c: &Self) -> i64 {
         determinant([a.normal, b.normal, c.normal], [a.offset, b.offset, c.offset]).signum() as i64
     }
+}
+
+/// Twice the signed area of the triangle of gradients; zero where the planes have no junction.
+#[inline]
+pub fn turn(a: Plane, b: Plane, c: Plane) -> i64 {
+    cross([b.p - a.p, b.q - a.q], [c.p - a.p, c.q - a.q])
+}
+
+/// Whether `other` passes above (`Greater`), through or below the junction of three planes.
+#[inline]
+pub fn above([a, b, c]: [Plane; 3], other: Plane) -> Ordering {
+    let line = |plane| Line::between(a, plane, true);
+    line(other).side_of(&line(b), &line(c)).cmp(&0)
 }

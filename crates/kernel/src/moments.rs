@@ -1,3 +1,5 @@
+//! Areas and centroids in floats. They stay finite and positive for facets thinner than rounding.
+
 /// The area and centroid of a polygon with holes, summed about one of its own corners.
 #[derive(Clone, Copy, Debug)]
 pub struct Moments {
@@ -8,11 +10,13 @@ pub struct Moments {
 }
 
 impl Moments {
+    /// An empty sum. `origin` should be a corner, so that rounding scales with the polygon.
     #[inline]
     pub fn about(origin: [f64; 2]) -> Self {
         Self { origin, twice_area: 0.0, moment: [0.0; 2], reach: 0.0 }
     }
 
+    /// Adds an edge that has the polygon on its left.
     #[inline(always)]
     pub fn add_edge(&mut self, from: [f64; 2], to: [f64; 2]) {
         let from = [from[0] - self.origin[0], from[1] - self.origin[1]];
@@ -24,6 +28,7 @@ impl Moments {
         self.reach = larger(to[0].abs() + to[1].abs(), self.reach);
     }
 
+    /// Adds every edge of a closed loop.
     #[inline]
     pub fn add_loop(&mut self, corners: impl DoubleEndedIterator<Item = [f64; 2]> + Clone) {
         let Some(mut from) = corners.clone().next_back() else { return };
