@@ -9,7 +9,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-SHARED = Path(os.environ["SHARED"])
+CASES = Path(__file__).resolve().parents[1] / "cases"
 SCHEMES = ("localized", "event-to-event", "late-correction")
 
 
@@ -23,7 +23,7 @@ def matches(run: Path, end: Path, tolerance: float) -> bool:
     facetflow("check", run)
     facetflow("convert", run, surface)
     print(f"{end.name}, {run.stem} step, within {tolerance}: ", end="", flush=True)
-    checker = [sys.executable, str(SHARED / "tools/check_surface.py"), str(surface)]
+    checker = [sys.executable, str(CASES / "check_surface.py"), str(surface)]
     against = ["--against", str(end), "--tolerance", str(tolerance)]
     return subprocess.run(checker + against, check=False).returncode == 0
 
@@ -33,7 +33,7 @@ def main(folder: Path) -> bool:
         folder / f"{name}.facets" for name in ("start", "default", "fine")
     )
     results = []
-    starts = sorted((SHARED / "cases").glob("*.start.json"))
+    starts = sorted(CASES.glob("*.start.json"))
     for scheme, start in itertools.product(SCHEMES, starts):
         print(scheme)
         end = start.with_name(start.name.replace(".start.", ".end."))
