@@ -3,6 +3,10 @@
 //! A table is one number, or entries `KEY=VALUE` parted by semicolons. A key is a Miller family
 //! `{111}`, a gradient `1,0`, or `*` for all other orientations.
 
+mod pairs;
+
+pub use pairs::PairTable;
+
 use facetflow_miller::{Crystal, Wafer};
 use facetflow_plugin::{Parameter, Parameters, Result};
 
@@ -53,7 +57,7 @@ impl Table {
     pub fn new(name: &'static str, text: &str, given: &Parameters) -> Result<Self> {
         let (wafer, rotation) = (wafer(given)?, given.number("rotation")?.to_radians());
         let mut table = Self { name, entries: Vec::new(), others: None };
-        for entry in text.split([';', '\n']).map(str::trim).filter(|entry| !entry.is_empty()) {
+        for entry in entries(text) {
             let added = table.add(entry, &wafer, rotation);
             added.map_err(|cause| format!("parameter `{name}`, at `{entry}`: {cause}"))?;
         }
@@ -82,18 +86,12 @@ impl Table {
     }
 
     fn add(&mut self, entry: &str, wafer: &Wafer, rotation: f64) -> Result<()> {
-        let (key, value) = entry.split_once('=').unwrap_or(("*", entry));
-        if value.contains('=') {
-            return Err("entries are parted by semicolons, as in {111}=1; {100}=2".into());
-        }
-        let (key, value) = (key.trim(), number(value)?);
+        let (key, value) = key_and_value(entry)?;
         if key == "*" {
             let twice = self.others.replace(value).is_some();
             return if twice { Err("a second value for all orientations".into()) } else { Ok(()) };
         }
-        for [p, q] in gradients(key, wafer, rotation)? {
-            let length = p.hypot(q).hypot(1.0);
-            let normal = [-p, -q, 1.0].map(|component| component / length);
+        for normal in gradients(key, wafer, rotation)?.into_iter().map(normal) {
             let same = |old: &&Entry| squared_distance(old.normal, normal) < 1e-20;
             if let Some(old) = self.entries.iter().find(same) {
                 return Err(format!("`{}` has already given this orientation a value", old.key));
@@ -105,7 +103,7 @@ impl Table {
 
     #[cold]
     fn missing(&self, normal: [f64; 3]) -> String {
-        let [p, q] = gradient(normal).map(|component| (component * 1e6).round() / 1e6 + 0.0);
+        let key = gradient_key(normal);
         let tilt = |normal: [f64; 3]| normal[2].min(1.0).acos();
         let turn = |entry: &Entry| {
             let ([a, b, _], [x, y, _]) = (entry.normal, normal);
@@ -118,13 +116,36 @@ impl Table {
             format!(" It is as steep as {}, turned by {:.1} degrees.", entry.key, turn(entry))
         });
         format!(
-            "parameter `{}` has no value for the facets of gradient {p},{q}.{} Add an entry \
-             `{p},{q}=VALUE` or `*=VALUE`, or set `substrate`, `crystal` and `rotation` to those \
+            "parameter `{}` has no value for the facets of gradient {key}.{} Add an entry \
+             `{key}=VALUE` or `*=VALUE`, or set `substrate`, `crystal` and `rotation` to those \
              of the surface",
             self.name,
             hint.unwrap_or_default()
         )
     }
+}
+
+fn entries(text: &str) -> impl Iterator<Item = &str> {
+    text.split([';', '\n']).map(str::trim).filter(|entry| !entry.is_empty())
+}
+
+fn key_and_value(entry: &str) -> Result<(&str, f64)> {
+    let (key, value) = entry.split_once('=').unwrap_or(("*", entry));
+    if value.contains('=') {
+        return Err("entries are parted by semicolons, as in {111}=1; {100}=2".into());
+    }
+    Ok((key.trim(), number(value)?))
+}
+
+fn normal([p, q]: [f64; 2]) -> [f64; 3] {
+    let length = p.hypot(q).hypot(1.0);
+    [-p, -q, 1.0].map(|component| component / length)
+}
+
+/// The key that names the orientation with this normal.
+fn gradient_key(normal: [f64; 3]) -> String {
+    let [p, q] = gradient(normal).map(|component| (component * 1e6).round() / 1e6 + 0.0);
+    format!("{p},{q}")
 }
 
 fn wafer(given: &Parameters) -> Result<Wafer> {

@@ -124,6 +124,42 @@ fn annealing_is_the_gradient_of_edge_length() {
 }
 
 #[test]
+fn annealing_weighs_each_edge_by_its_pair_of_orientations() {
+    let energy = |surface: &Surface| {
+        let of_facet = |facet: facetflow_surface::Facet<'_>| -> f64 {
+            let weigh = |corner: &facetflow_surface::Corner| {
+                let mut pair = [facet.gradient(), surface.facet(corner.neighbour).gradient()]
+                    .map(|gradient| gradient.map(|slope| slope.round() as i32));
+                pair.sort_unstable();
+                let energy = match pair {
+                    [[0, 1], [1, 0]] => 0.7,
+                    [[-1, 0], [1, 0]] | [[0, -1], [0, 1]] => 2.0,
+                    pair if pair.contains(&[1, 0]) => 1.3,
+                    _ => 1.0,
+                };
+                0.5 * energy * corner.length
+            };
+            facet.outline().corners().iter().map(weigh).sum()
+        };
+        surface.facets().map(of_facet).sum()
+    };
+    let table = [("energies", "*=1; 1,0|*=1.3; opposite=2; 1,0 | 0,1 = 0.7")];
+    for surface in surfaces(&[Fourfold, Terraced]) {
+        assert_gradient(&surface, law("annealing", &table), 1.0, energy);
+    }
+}
+
+#[test]
+fn a_pair_with_no_energy_or_with_two_is_named() {
+    for (table, fault) in [("opposite=2", "has no value"), ("1,0|*=2; 0,1|*=3; *=1", "two values")]
+    {
+        let mut run = simulation(&surface(Fourfold, 100), law("annealing", &[("energies", table)]));
+        let message = run.step(Goal::default()).unwrap_err().to_string();
+        assert!(message.contains(fault) && message.contains("=VALUE"), "{message}");
+    }
+}
+
+#[test]
 fn crystalline_curvature_is_the_gradient_of_surface_energy() {
     for surface in surfaces(&[Fourfold, Sixfold, Terraced]) {
         let driven = law("crystalline-curvature", &[ENERGIES, ("mobility", "2"), ("drive", "0.3")]);
