@@ -174,8 +174,9 @@ class Payload:
 
 
 def records(data: bytes) -> Iterator[tuple[bytes, Payload]]:
-    preamble = b"\x89FACETS\n", 1, zlib.crc32(data[:12])
-    assert struct.unpack_from("<8sII", data) == preamble
+    magic, version, checksum = struct.unpack_from("<8sII", data)
+    assert (magic, checksum) == (b"\x89FACETS\n", zlib.crc32(data[:12]))
+    assert version in (1, 2)
     at = 16
     while at < len(data):
         kind, _, length, inner, outer = struct.unpack_from("<4sIQII", data, at)

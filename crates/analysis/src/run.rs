@@ -125,6 +125,9 @@ impl Run {
             projected_area: sums.projected_area,
             length: frame.totals.map(|totals| totals.length()),
             edge_spacing: frame.totals.map(|totals| totals.edge_spacing()),
+            held_edges: Some(frame.summary.held_edges as u64),
+            volume_asked: frame.summary.stepping.as_ref().map(|run| run.volume_asked),
+            volume_gained: frame.summary.stepping.as_ref().map(|run| run.volume_gained),
         }
     }
 }

@@ -40,6 +40,9 @@ struct Document {
 struct Facet {
     gradient: Numbers<2>,
     loops: Vec<Vec<Numbers<3>>>,
+    /// The junctions at which held edges start.
+    #[serde(default)]
+    held_edges: Vec<Numbers<2>>,
 }
 
 /// An array of `N` numbers, with a plainer error than serde's when there are more or fewer.
@@ -82,10 +85,14 @@ pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error>
         ..Provenance::default()
     };
     provenance.check().map_err(invalid)?;
+    let facets = document.facets.iter().enumerate();
+    let held: Vec<(usize, [f64; 2])> = facets
+        .flat_map(|(index, facet)| facet.held_edges.iter().map(move |start| (index, start.0)))
+        .collect();
     let polygons: Vec<Polygon> = document.facets.into_iter().map(polygon).collect();
     let surface = Surface::from_polygons(document.domain.0, document.time, &polygons)
         .map_err(|error| invalid(error.to_string()))?;
-    Ok((surface, provenance))
+    Ok((surface.with_edges_held_at(&held), provenance))
 }
 
 fn polygon(facet: Facet) -> Polygon {
@@ -208,6 +215,12 @@ pub fn write_json(
             serde_json::to_writer(&mut line, &facet.gradient())?;
             line.extend(b", \"loops\": ");
             serde_json::to_writer(&mut line, &loops)?;
+            let held = outline.corners().iter().filter(|corner| corner.held);
+            let held: Vec<&[f64]> = held.map(|corner| &corner.position[..2]).collect();
+            if !held.is_empty() {
+                line.extend(b", \"held_edges\": ");
+                serde_json::to_writer(&mut line, &held)?;
+            }
             line.push(b'}');
             out.write_all(&line)?;
         }

@@ -28,7 +28,7 @@ mod text;
 pub use atomic::temporary_beside;
 pub use atomic::write_atomically;
 pub use container::{
-    Checkpoint, FORMAT_VERSION, Frame, FrameSummary, Reader, Writer, read_checkpoint,
+    Checkpoint, FORMAT_VERSION, Frame, FrameSummary, Reader, Stepping, Writer, read_checkpoint,
     write_checkpoint, write_surface,
 };
 pub use error::Error;

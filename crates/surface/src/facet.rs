@@ -29,7 +29,7 @@ impl Facet<'_> {
         self.surface.parts.lattice.normal(self.orientation())
     }
 
-    /// The number of its edges, those of holes included.
+    /// The number of its edges, those of holes and held ones included.
     pub fn sides(&self) -> usize {
         self.surface.parts.ring(self.index).len()
     }
@@ -54,6 +54,12 @@ impl Facet<'_> {
                 std::mem::replace(&mut before, line).meet(&line)
             });
         }
+        let first = parts.first_side[self.index];
+        let held = &self.surface.held[self.surface.held.partition_point(|&side| side < first)..];
+        for side in held.iter().map(|side| (side - first) as usize) {
+            let Some(corner) = outline.corners.get_mut(side) else { break };
+            corner.held = true;
+        }
     }
 }
 
@@ -69,6 +75,9 @@ pub struct Corner {
     pub convex: bool,
     /// The edge's length in three dimensions.
     pub length: f64,
+    /// Whether the law was holding the edge at zero length. It is then far shorter than others,
+    /// and its two ends stand for one junction of four facets.
+    pub held: bool,
 }
 
 /// A facet's shape, and the measures that follow from it.
@@ -98,7 +107,8 @@ impl Outline {
         for side in sides {
             let position = self.lift(chart.place(start(side)));
             let neighbour = side.neighbour as usize;
-            self.corners.push(Corner { position, neighbour, convex: side.ridge, length: 0.0 });
+            let convex = side.ridge;
+            self.corners.push(Corner { position, neighbour, convex, length: 0.0, held: false });
         }
         let mut end = self.corners[first].position;
         for corner in self.corners[first..].iter_mut().rev() {

@@ -3,13 +3,14 @@
 use rayon::prelude::*;
 
 use crate::Surface;
+use crate::held::owner;
 use facetflow_kernel::{Image, Parts, Side, minus, plus};
 
 impl Surface {
     /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.
     #[doc(hidden)]
     pub fn in_spatial_order(self) -> Self {
-        let Self { parts, chart } = self;
+        let Self { parts, chart, held } = self;
         let domain = parts.lattice.domain;
         let key = |facet: usize| {
             let place = chart.place(parts.first_junction(facet));
@@ -34,13 +35,19 @@ impl Surface {
         }
         let orientation = old().map(|facet| parts.orientation[facet]).collect();
         let offset = old().map(|facet| parts.offset[facet]).collect();
-        Self { parts: Parts { orientation, offset, first_side, sides, ..parts }, chart }
+        let moved = |&side: &u32| {
+            let (facet, index) = owner(&parts, side);
+            first_side[renumbered[facet] as usize] + index as u32
+        };
+        let mut held: Vec<u32> = held.iter().map(moved).collect();
+        held.sort_unstable();
+        Self { parts: Parts { orientation, offset, first_side, sides, ..parts }, chart, held }
     }
 
     /// Brings drifted facets back to the box and the datum up to the surface, to keep the bit budget.
     #[doc(hidden)]
     pub fn recentred(self) -> Self {
-        let Self { mut parts, chart } = self;
+        let Self { mut parts, chart, held } = self;
         let domain = parts.lattice.domain;
         let homeward = |facet: usize| -> Image {
             let place = chart.place(parts.first_junction(facet));
@@ -57,7 +64,7 @@ impl Surface {
                 side.image = minus(plus(side.image, own), moves[side.neighbour as usize]);
             }
         }
-        Self { parts, chart }
+        Self { parts, chart, held }
     }
 }
 

@@ -8,6 +8,7 @@ mod error;
 mod event;
 mod facet;
 mod frames;
+mod held;
 mod import;
 pub mod reconnection;
 mod surface;

@@ -6,6 +6,8 @@ use facetflow_kernel::{Chart, Parts};
 pub struct Surface {
     pub(crate) parts: Parts,
     pub(crate) chart: Chart,
+    /// Both sides of each held edge, as indices into the sides, in order.
+    pub(crate) held: Vec<u32>,
 }
 
 /// A facet as plain coordinates.
@@ -67,12 +69,12 @@ impl Surface {
         self.parts.offset.len()
     }
 
-    /// The number of edges.
+    /// The number of edges, held ones included.
     pub fn edge_count(&self) -> usize {
         self.parts.sides.len() / 2
     }
 
-    /// The number of junctions.
+    /// The number of triple junctions.
     pub fn junction_count(&self) -> usize {
         self.parts.sides.len() / 3
     }
@@ -99,7 +101,7 @@ impl Surface {
         parts.offset.iter_mut().for_each(|c| *c = -*c);
         parts.sides.iter_mut().for_each(|side| side.ridge = !side.ridge);
         parts.datum = 0.0 - parts.datum;
-        Self::from_valid_parts(parts)
+        Self { held: self.held.clone(), ..Self::from_valid_parts(parts) }
     }
 
     /// The surface moved up by `height`.
@@ -116,7 +118,7 @@ impl Surface {
     /// For the engine, whose steps keep validity.
     #[doc(hidden)]
     pub fn from_valid_parts(parts: Parts) -> Self {
-        Self { chart: parts.lattice.chart(), parts }
+        Self { chart: parts.lattice.chart(), parts, held: Vec::new() }
     }
 
     #[doc(hidden)]

@@ -1,7 +1,9 @@
 //! The measures of every facet and edge, and their totals.
+//!
+//! A held edge is no edge and no side here: its two ends count as one junction of four.
 
 use facetflow_format::Provenance;
-use facetflow_surface::{Outline, Surface};
+use facetflow_surface::{Corner, Outline, Surface};
 use rayon::prelude::*;
 
 const CHUNK: usize = 4096;
@@ -87,10 +89,9 @@ impl Census {
                 surface.facet(index).outline_into(&mut outline);
                 let measured = provenance.is_measured(&outline, surface.domain());
                 *shape = Shape { first_link, measured, ..Shape::of(&outline) };
-                first_link += outline.corners().len();
-                for (corner, link) in outline.corners().iter().zip(&mut links) {
-                    let neighbour = corner.neighbour as u32;
-                    *link = Link { length: corner.length, neighbour, convex: corner.convex };
+                first_link += shape.sides as usize;
+                for (corner, link) in sides(&outline).zip(&mut links) {
+                    *link = Link::of(corner);
                 }
             }
         });
@@ -144,24 +145,35 @@ impl Census {
             totals.edge_length += link.length;
         }
         totals.junctions = if totals.facets == self.shapes.len() as u64 {
-            surface.junction_count() as u64
+            (surface.junction_count() - surface.held_edge_count()) as u64
         } else {
-            self.measured().map(|(index, _)| self.junctions_listed(surface, index)).sum()
+            let listed = self.measured().map(|(index, _)| self.junctions_listed(surface, index));
+            listed.sum::<i64>().max(0) as u64
         };
         Some(totals)
     }
 
-    /// A junction is listed by the first of its measured facets.
-    fn junctions_listed(&self, surface: &Surface, facet: usize) -> u64 {
-        let mut links = self.links(&self.shapes[facet]);
+    /// A junction is listed by the first of its measured facets. A held edge has two for one.
+    fn junctions_listed(&self, surface: &Surface, facet: usize) -> i64 {
+        let lists = |corner: &Corner| self.lists(facet, &Link::of(corner));
         let mut count = 0;
         for corners in surface.facet(facet).outline().loops() {
-            let (ring, rest) = links.split_at(corners.len());
-            let pairs = ring.iter().zip(ring.iter().cycle().skip(1));
-            count += pairs.filter(|(a, b)| self.lists(facet, a) && self.lists(facet, b)).count();
-            links = rest;
+            let pairs = corners.iter().zip(corners.iter().cycle().skip(1));
+            count += pairs.filter(|(a, b)| lists(a) && lists(b)).count() as i64;
+            count -= corners.iter().filter(|corner| corner.held && lists(corner)).count() as i64;
         }
-        count as u64
+        count
+    }
+}
+
+/// The corners at which a facet's sides start.
+fn sides(outline: &Outline) -> impl Iterator<Item = &Corner> {
+    outline.corners().iter().filter(|corner| !corner.held)
+}
+
+impl Link {
+    fn of(corner: &Corner) -> Link {
+        Link { length: corner.length, neighbour: corner.neighbour as u32, convex: corner.convex }
     }
 }
 
@@ -184,10 +196,10 @@ impl Shape {
         Shape {
             area: outline.area().max(0.0),
             projected_area: outline.projected_area().max(0.0),
-            perimeter: outline.perimeter(),
+            perimeter: sides(outline).map(|corner| corner.length).sum(),
             centroid,
             relief: relief.max(0.0),
-            sides: outline.corners().len() as u32,
+            sides: sides(outline).count() as u32,
             holes: loops - 1,
             ..Shape::default()
         }

@@ -90,7 +90,11 @@ macro_rules! row {
                 let mut rows = vec![Self::default(); batch.num_rows()];
                 $(
                     let name = stringify!($field);
-                    let values = batch.column_by_name(name).and_then(|a| <$type>::from_array(a));
+                    let values = match batch.column_by_name(name) {
+                        Some(array) => <$type>::from_array(array),
+                        // Tables of earlier releases lack the columns added since, which may be null.
+                        None => <$type>::NULLABLE.then(Vec::new),
+                    };
                     for (row, value) in rows.iter_mut().zip(values.ok_or(name)?) {
                         row.$field = value;
                     }

@@ -33,6 +33,9 @@ row! {
         projected_area: f64,
         length: Option<f64>,
         edge_spacing: Option<f64>,
+        held_edges: Option<u64>,
+        volume_asked: Option<f64>,
+        volume_gained: Option<f64>,
     }
 }
 

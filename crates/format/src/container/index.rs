@@ -56,8 +56,9 @@ impl Index {
     fn scan_frame(&mut self, source: &mut Source, record: &Record) -> Result<(), Error> {
         let first = self.records.len() - 1;
         let payload = source.payload(record)?;
-        let head: stored::Head =
-            stored::decode(&payload).map_err(|fault| source.damage(record.start, &fault))?;
+        let (head, additions): (stored::Head, _) =
+            stored::decode_grown(&payload, source.version)
+                .map_err(|fault| source.damage(record.start, &fault))?;
         let mut bytes = 0;
         for _ in 0..(head.facets as usize).div_ceil(BLOCK_FACETS) {
             let block = self.next(source)?;
@@ -71,7 +72,7 @@ impl Index {
             return Err(source.damage(record.start, "counts more facets or sides than follow it"));
         }
         self.frames.push(first..self.records.len());
-        self.summaries.push(head.summary());
+        self.summaries.push(head.summary(&additions));
         Ok(())
     }
 

@@ -14,7 +14,7 @@ pub(crate) use record::MAGIC;
 pub use writer::{Writer, write_surface};
 
 /// The version of the container that is written, and the newest that is read.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 
 /// A surface at one time, with what happened on the way there.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,10 +36,30 @@ pub struct FrameSummary {
     pub domain: [f64; 2],
     /// The number of facets.
     pub facets: usize,
-    /// The number of edges.
+    /// The number of edges, held ones included.
     pub edges: usize,
-    /// The number of junctions.
+    /// The number of triple junctions.
     pub junctions: usize,
     /// The count of each kind of event since the frame before.
     pub events: Vec<(String, u64)>,
+    /// How many of the edges the law was holding at zero length.
+    pub held_edges: usize,
+    /// How the run came to this frame, if a run made it.
+    pub stepping: Option<Stepping>,
+}
+
+/// The account of a run's time-stepping, from its start to one frame.
+#[derive(Clone, Debug, Default, PartialEq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Stepping {
+    /// The steps taken.
+    pub steps: u64,
+    /// The steps that were taken again, by cause.
+    pub retaken_steps: Vec<(String, u64)>,
+    /// The volume that the law asked for: the integral of `Σ V·A` over time.
+    pub volume_asked: f64,
+    /// The volume that the surface has gained.
+    pub volume_gained: f64,
+    /// Gained less asked, as a height over the box, over the frame's roughness.
+    pub imbalance: f64,
 }

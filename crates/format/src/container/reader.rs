@@ -6,7 +6,7 @@ use facetflow_surface::Surface;
 
 use super::index::Index;
 use super::record::Source;
-use super::stored::{self, Block, Head};
+use super::stored::{self, Block, BlockAdditions, Head, HeadAdditions};
 use super::{Frame, FrameSummary};
 use crate::{Error, Provenance};
 
@@ -103,21 +103,26 @@ impl Reader {
         let source = &mut self.source;
         let records = &self.index.records[self.index.frames[index].clone()];
         let payload = source.payload(&records[0])?;
-        let head: Head =
-            stored::decode(&payload).map_err(|fault| source.damage(records[0].start, &fault))?;
-        let counts = (head.facets as usize, head.sides as usize);
+        let (head, additions): (Head, HeadAdditions) =
+            stored::decode_grown(&payload, source.version)
+                .map_err(|fault| source.damage(records[0].start, &fault))?;
+        let counts = (head.facets as usize, head.sides as usize, 2 * additions.held_edges as usize);
         let mut parts = head.into_parts().map_err(|cause| Error::read(&source.path, cause))?;
+        let mut held = Vec::new();
         for record in &records[1..] {
-            let block: Block = stored::decode(&source.payload(record)?)
-                .map_err(|fault| source.damage(record.start, &fault))?;
+            let (block, additions): (Block, BlockAdditions) =
+                stored::decode_grown(&source.payload(record)?, source.version)
+                    .map_err(|fault| source.damage(record.start, &fault))?;
+            held.extend(additions.held_sides);
             block
                 .append_to(&mut parts)
                 .ok_or_else(|| source.damage(record.start, "has lists that disagree"))?;
         }
-        if (parts.offset.len(), parts.sides.len()) != counts {
+        if (parts.offset.len(), parts.sides.len(), held.len()) != counts {
             return Err(source.damage(records[0].start, "miscounts the facets or their sides"));
         }
         Surface::from_parts(parts)
+            .and_then(|surface| surface.with_held_sides(held))
             .map_err(|error| Error::invalid(&source.path, format!("frame {index}: {error}")))
     }
 }

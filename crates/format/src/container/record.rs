@@ -39,7 +39,7 @@ impl Record {
     }
 }
 
-fn preamble(version: u32) -> Vec<u8> {
+pub(super) fn preamble(version: u32) -> Vec<u8> {
     let mut bytes = [&MAGIC[..], &version.to_le_bytes()].concat();
     bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
     bytes
@@ -83,6 +83,8 @@ impl<W: Write> Sink<W> {
 pub(super) struct Source {
     pub path: PathBuf,
     pub length: u64,
+    /// The format version that the preamble gives.
+    pub version: u32,
     file: File,
 }
 
@@ -95,11 +97,13 @@ impl Source {
         }
         let file = File::open(path).map_err(failed)?;
         let length = file.metadata().map_err(failed)?.len();
-        let mut source = Self { path: path.into(), length, file };
+        let mut source = Self { path: path.into(), length, version: FORMAT_VERSION, file };
         let mut start = vec![0; length.min(PREAMBLE_BYTES) as usize];
         source.read_at(0, &mut start)?;
-        if preamble(FORMAT_VERSION).starts_with(&start) {
-            return Ok(source);
+        if let Some(version) =
+            (1..=FORMAT_VERSION).find(|&known| preamble(known).starts_with(&start))
+        {
+            return Ok(Self { version, ..source });
         }
         let Some(version) = start.strip_prefix(&MAGIC).and_then(|rest| rest.first_chunk()) else {
             let message = "this is not a .facets file (its first bytes are wrong); \

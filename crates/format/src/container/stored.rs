@@ -1,7 +1,7 @@
 //! The inner layer: the payloads, as serde structs in bincode.
 //!
 //! These structs are the format, so no field may ever change or move. One may be added at the end
-//! of a payload, where older readers ignore it.
+//! of a payload, where older readers ignore it. What version 2 added stands in structs of its own.
 
 use std::io;
 use std::ops::Range;
@@ -11,7 +11,7 @@ use facetflow_kernel::{Lattice, Parts, Side};
 use facetflow_surface::Surface;
 use serde::{Deserialize, Serialize};
 
-use super::FrameSummary;
+use super::{FrameSummary, Stepping};
 
 /// Facets in each `MESH` record but a frame's last.
 pub(super) const BLOCK_FACETS: usize = 1 << 16;
@@ -23,10 +23,25 @@ pub(super) fn encode(value: &impl Serialize) -> io::Result<Vec<u8>> {
     bincode::serde::encode_to_vec(value, CONFIG).map_err(io::Error::other)
 }
 
-/// Text is borrowed and lists grow as they are read, so a false length allocates nothing.
 pub(super) fn decode<'a, T: Deserialize<'a>>(payload: &'a [u8]) -> Result<T, String> {
+    decode_start(payload).map(|(value, _)| value)
+}
+
+/// A payload's fields of version 1, and those that version 2 put after them. The latter are left
+/// at their defaults in a file of version 1, and in a frame that such a file began with.
+pub(super) fn decode_grown<'a, T: Deserialize<'a>, U: Deserialize<'a> + Default>(
+    payload: &'a [u8],
+    version: u32,
+) -> Result<(T, U), String> {
+    let (first, rest) = decode_start(payload)?;
+    let added = if version == 1 || rest.is_empty() { U::default() } else { decode(rest)? };
+    Ok((first, added))
+}
+
+/// Text is borrowed and lists grow as they are read, so a false length allocates nothing.
+fn decode_start<'a, T: Deserialize<'a>>(payload: &'a [u8]) -> Result<(T, &'a [u8]), String> {
     match bincode::serde::borrow_decode_from_slice(payload, CONFIG) {
-        Ok((value, _)) => Ok(value),
+        Ok((value, length)) => Ok((value, &payload[length..])),
         Err(error) => Err(format!("cannot be decoded ({error})")),
     }
 }
@@ -62,6 +77,55 @@ pub(super) struct Head<'a> {
     gradients: Vec<[f64; 2]>,
 }
 
+/// What version 2 adds to a [`Head`].
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct HeadAdditions<'a> {
+    pub held_edges: u32,
+    #[serde(borrow)]
+    stepping: Option<StoredStepping<'a>>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct StoredStepping<'a> {
+    steps: u64,
+    #[serde(borrow)]
+    retaken_steps: Vec<(&'a str, u64)>,
+    volume_asked: f64,
+    volume_gained: f64,
+    imbalance: f64,
+}
+
+impl<'a> HeadAdditions<'a> {
+    pub fn of(surface: &Surface, stepping: Option<&'a Stepping>) -> Self {
+        let stored = |stepping: &'a Stepping| StoredStepping {
+            steps: stepping.steps,
+            retaken_steps: borrowed(&stepping.retaken_steps),
+            volume_asked: stepping.volume_asked,
+            volume_gained: stepping.volume_gained,
+            imbalance: stepping.imbalance,
+        };
+        Self { held_edges: surface.held_edge_count() as u32, stepping: stepping.map(stored) }
+    }
+
+    fn stepping(&self) -> Option<Stepping> {
+        self.stepping.as_ref().map(|stored| Stepping {
+            steps: stored.steps,
+            retaken_steps: owned(&stored.retaken_steps),
+            volume_asked: stored.volume_asked,
+            volume_gained: stored.volume_gained,
+            imbalance: stored.imbalance,
+        })
+    }
+}
+
+fn borrowed(counts: &[(impl AsRef<str>, u64)]) -> Vec<(&str, u64)> {
+    counts.iter().map(|(name, count)| (name.as_ref(), *count)).collect()
+}
+
+fn owned(counts: &[(&str, u64)]) -> Vec<(String, u64)> {
+    counts.iter().map(|&(name, count)| (name.into(), count)).collect()
+}
+
 impl<'a> Head<'a> {
     pub fn of(surface: &Surface, events: &'a [(impl AsRef<str>, u64)]) -> Self {
         let parts = surface.parts();
@@ -71,7 +135,7 @@ impl<'a> Head<'a> {
             domain: lattice.domain,
             facets: parts.offset.len() as u32,
             sides: parts.sides.len() as u32,
-            events: events.iter().map(|(kind, count)| (kind.as_ref(), *count)).collect(),
+            events: borrowed(events),
             datum: parts.datum,
             unit: lattice.unit,
             basis: lattice.basis,
@@ -82,14 +146,16 @@ impl<'a> Head<'a> {
         }
     }
 
-    pub fn summary(&self) -> FrameSummary {
+    pub fn summary(&self, additions: &HeadAdditions<'_>) -> FrameSummary {
         FrameSummary {
             time: self.time,
             domain: self.domain,
             facets: self.facets as usize,
             edges: self.sides as usize / 2,
             junctions: self.sides as usize / 3,
-            events: self.events.iter().map(|&(kind, count)| (kind.into(), count)).collect(),
+            events: owned(&self.events),
+            held_edges: additions.held_edges as usize,
+            stepping: additions.stepping(),
         }
     }
 
@@ -127,6 +193,22 @@ pub(super) struct Block {
     sides: Vec<i64>,
     /// One for each side that is `IN_OTHER_BOX`.
     images: Vec<[i8; 2]>,
+}
+
+/// What version 2 adds to a [`Block`].
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct BlockAdditions {
+    /// The sides of held edges, numbered across the whole frame.
+    pub held_sides: Vec<u32>,
+}
+
+impl BlockAdditions {
+    pub fn of(surface: &Surface, facets: &Range<usize>) -> Self {
+        let held = surface.held_sides();
+        let before =
+            |facet: usize| held.partition_point(|&side| side < surface.parts().first_side[facet]);
+        Self { held_sides: held[before(facets.start)..before(facets.end)].to_vec() }
+    }
 }
 
 const RIDGE: i64 = 1;

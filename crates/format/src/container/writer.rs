@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use facetflow_surface::Surface;
 
 use super::index::Index;
-use super::record::{DONE, FRAME, MESH, PROVENANCE, Sink, Source};
-use super::stored::{self, BLOCK_FACETS, Block, Head};
+use super::record::{DONE, FRAME, MESH, PROVENANCE, Sink, Source, preamble};
+use super::stored::{self, BLOCK_FACETS, Block, BlockAdditions, Head, HeadAdditions};
+use super::{FORMAT_VERSION, Stepping};
 use crate::atomic::sync_name;
 use crate::{Error, Provenance, write_atomically};
 
@@ -63,6 +64,10 @@ impl Writer {
         kept.iter().try_for_each(|record| source.payload(record).map(drop))?;
         let last = kept[kept.len() - 1];
         file.set_len(last.end()).map_err(failed)?;
+        if source.version < FORMAT_VERSION {
+            // Older frames are valid as they stand in the version that will follow them.
+            file.write_all(&preamble(FORMAT_VERSION)).map_err(failed)?;
+        }
         file.seek(SeekFrom::End(0)).map_err(failed)?;
         let sink = Sink { out: file, next_number: last.number.wrapping_add(1) };
         Ok(Self { path: path.into(), sink, frames: keep_frames })
@@ -76,7 +81,17 @@ impl Writer {
         surface: &Surface,
         events: &[(impl AsRef<str>, u64)],
     ) -> Result<(), Error> {
-        self.commit(|sink| frame(sink, surface, events))?;
+        self.write_run_frame(surface, events, None)
+    }
+
+    /// As [`write_frame`](Self::write_frame), with the account of the run that made the surface.
+    pub fn write_run_frame(
+        &mut self,
+        surface: &Surface,
+        events: &[(impl AsRef<str>, u64)],
+        stepping: Option<&Stepping>,
+    ) -> Result<(), Error> {
+        self.commit(|sink| frame(sink, surface, events, stepping))?;
         self.frames += 1;
         Ok(())
     }
@@ -142,7 +157,7 @@ pub(super) fn write_frame_alone(
     provenance.check().map_err(|message| Error::invalid(path, message))?;
     write_atomically(path, |out| {
         let mut sink = begin(out, provenance)?;
-        frame(&mut sink, surface, &[] as &[(&str, u64)])?;
+        frame(&mut sink, surface, &[] as &[(&str, u64)], None)?;
         extras.iter().try_for_each(|&(kind, bytes)| sink.bytes(kind, bytes))?;
         sink.value(DONE, &stored::Done { ending: None })
     })
@@ -161,10 +176,13 @@ fn frame(
     sink: &mut Sink<impl Write>,
     surface: &Surface,
     events: &[(impl AsRef<str>, u64)],
+    stepping: Option<&Stepping>,
 ) -> io::Result<()> {
-    sink.value(FRAME, &Head::of(surface, events))?;
-    let facets = surface.facet_count();
-    (0..facets).step_by(BLOCK_FACETS).try_for_each(|first| {
-        sink.value(MESH, &Block::of(surface.parts(), first..facets.min(first + BLOCK_FACETS)))
+    sink.value(FRAME, &(Head::of(surface, events), HeadAdditions::of(surface, stepping)))?;
+    let count = surface.facet_count();
+    (0..count).step_by(BLOCK_FACETS).try_for_each(|first| {
+        let facets = first..count.min(first + BLOCK_FACETS);
+        let additions = BlockAdditions::of(surface, &facets);
+        sink.value(MESH, &(Block::of(surface.parts(), facets), additions))
     })
 }

@@ -49,7 +49,7 @@ fn the_layout_is_as_documented() {
         records.iter().flat_map(|r| r.0).collect::<Vec<_>>(),
         b"PROVFRAMMESHFRAMMESHFRAMMESHDONE"
     );
-    assert_eq!(assemble(1, &records), bytes);
+    assert_eq!(assemble(2, &records), bytes);
 }
 
 #[test]
@@ -159,7 +159,7 @@ fn forged_payloads_give_an_error_or_a_valid_surface() {
 fn a_newer_file_is_named_as_such() {
     let scratch = Scratch::new();
     let mut records = records(&scratch.run().0);
-    refused(read_all(&scratch, &assemble(2, &records)), &["newer", "version 2, and"]);
+    refused(read_all(&scratch, &assemble(3, &records)), &["newer", "version 3, and"]);
     records.insert(3, (*b"NEXT", vec![1]));
     refused(read_all(&scratch, &assemble(1, &records)), &["newer", "NEXT"]);
 }
@@ -171,7 +171,7 @@ fn later_additions_are_skipped() {
     let mut records = records(&bytes);
     records.iter_mut().for_each(|(_, payload)| payload.extend(b"a later field"));
     records.insert(3, (*b"note", b"a later record".to_vec()));
-    let grown = read_all(&scratch, &assemble(1, &records)).unwrap();
+    let grown = read_all(&scratch, &assemble(2, &records)).unwrap();
     assert_eq!(grown, read_all(&scratch, &bytes).unwrap());
 }
 

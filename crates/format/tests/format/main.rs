@@ -3,6 +3,7 @@
 mod container;
 mod damage;
 mod exports;
+mod held_edges;
 mod json;
 mod maps;
 mod sampling;

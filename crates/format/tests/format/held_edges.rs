@@ -1,0 +1,89 @@
+//! What version 2 stores: held edges, and the account of the run.
+
+use facetflow_format::{Frame, Reader, Stepping, Writer, read_json, write_json};
+use facetflow_surface::Surface;
+
+use crate::support::*;
+
+const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
+
+/// The egg crate, with the edge between its facets 1 and 2 marked as held.
+fn marked() -> Surface {
+    let surface = egg_crate(4, 0.5);
+    let side = |facet: usize, neighbour: usize| {
+        let outline = surface.facet(facet).outline();
+        let index = outline.corners().iter().position(|corner| corner.neighbour == neighbour);
+        surface.parts().first_side[facet] + index.unwrap() as u32
+    };
+    let sides = vec![side(1, 2), side(2, 1)];
+    assert!(surface.clone().with_held_sides(sides[..1].to_vec()).is_err());
+    surface.with_held_sides(sides).unwrap()
+}
+
+fn held_neighbours(surface: &Surface) -> Vec<[usize; 2]> {
+    let of = |facet: usize| {
+        let corners = surface.facet(facet).outline().corners().to_vec();
+        corners
+            .into_iter()
+            .filter(|corner| corner.held)
+            .map(move |corner| [facet, corner.neighbour])
+    };
+    (0..surface.facet_count()).flat_map(of).collect()
+}
+
+fn stepping() -> Stepping {
+    let mut stepping = Stepping::default();
+    stepping.steps = 300;
+    stepping.retaken_steps = vec![("event-at-pause".into(), 2)];
+    stepping.volume_asked = 1.5;
+    stepping.volume_gained = 1.25;
+    stepping.imbalance = -0.125;
+    stepping
+}
+
+fn assert_last_frame_is_marked(reader: &mut Reader) {
+    let summary = reader.summaries().last().unwrap();
+    assert_eq!((summary.held_edges, &summary.stepping), (1, &Some(stepping())));
+    assert_eq!(held_neighbours(&reader.last_frame().unwrap().surface), [[1, 2], [2, 1]]);
+}
+
+#[test]
+fn a_version_1_file_keeps_its_frames_when_a_version_2_frame_is_appended() {
+    let scratch = Scratch::new();
+    let old = std::fs::read(format!("{FIXTURES}/version-1.facets")).unwrap();
+    let path = scratch.file("grown.facets", old);
+    let frames = |reader: &mut Reader| reader.frames().collect::<Result<Vec<Frame>, _>>().unwrap();
+    let before = frames(&mut Reader::open(&path).unwrap());
+    let mut writer = Writer::append(&path, 3).unwrap();
+    writer.write_run_frame(&marked(), &[("facet-join", 1)], Some(&stepping())).unwrap();
+    writer.finish().unwrap();
+
+    let mut reader = Reader::open(&path).unwrap();
+    assert_eq!(frames(&mut reader)[..3], before);
+    assert_eq!(reader.summaries()[0].stepping, None);
+    assert_last_frame_is_marked(&mut reader);
+}
+
+/// The fixture was written once by version 2. It must never be written again.
+#[test]
+fn a_stored_version_2_file_still_reads() {
+    let path = format!("{FIXTURES}/version-2.facets");
+    let mut reader = Reader::open(path).unwrap();
+    assert_eq!(reader.provenance(), &provenance());
+    assert_last_frame_is_marked(&mut reader);
+}
+
+#[test]
+fn held_edges_last_through_json_turning_and_renumbering() {
+    let scratch = Scratch::new();
+    write_json(scratch.path("held.json"), &provenance(), &marked()).unwrap();
+    let (read, _) = read_json(scratch.path("held.json")).unwrap();
+    assert_eq!(held_neighbours(&read), [[1, 2], [2, 1]]);
+    assert_eq!(held_neighbours(&marked().upside_down()), [[1, 2], [2, 1]]);
+
+    let renumbered = marked().in_spatial_order();
+    let [[a, b], back] = held_neighbours(&renumbered)[..] else { panic!("one edge is held") };
+    let mut eastings = [a, b].map(|facet| renumbered.facet(facet).outline().centroid()[0]);
+    eastings.sort_by(f64::total_cmp);
+    assert_eq!((back, eastings.map(|x| (2.0 * x).round())), ([b, a], [3.0, 5.0]));
+}
