@@ -1,4 +1,4 @@
-use crate::{VERSION, files, stage::Options};
+use crate::{BUILD, files, stage::Options};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 use std::path::PathBuf;
@@ -39,7 +39,7 @@ impl Job {
         }
     }
 
-    /// Changes exactly when the result may: with the settings, an input, a plugin or our version.
+    /// Changes exactly when the result may: with the settings, an input, a plugin or our build.
     pub fn key(&self) -> String {
         let inputs = self.inputs.iter().map(|input| match &input.origin {
             Origin::Job { key, .. } => key,
@@ -47,7 +47,7 @@ impl Job {
         });
         let inputs: Vec<_> = inputs.collect();
         let kind = self.options.kind().name();
-        files::hash_text(&json!([VERSION, kind, self.recipe, self.formats, inputs]).to_string())
+        files::hash_text(&json!([BUILD, kind, self.recipe, self.formats, inputs]).to_string())
     }
 
     /// The jobs this one reads, as indices into the pipeline's.

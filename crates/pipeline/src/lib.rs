@@ -38,3 +38,7 @@ pub use run::{Executor, Pipeline, RunOptions, slurm::run_slurm_task};
 pub const STARTER: &str = include_str!("starter.toml");
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The version with a digest of the sources. Work that one build cached, queued or began is never
+/// taken for another's.
+const BUILD: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!("FACETFLOW_SOURCE_DIGEST"));

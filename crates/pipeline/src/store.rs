@@ -4,7 +4,7 @@
 //! So a result counts as made only once all of it is in place.
 
 use crate::{
-    VERSION,
+    BUILD,
     error::{Error, Result},
     files,
     job::{Job, Origin},
@@ -175,7 +175,7 @@ impl Store<'_> {
         };
         let record = Record {
             key: job.key(),
-            version: VERSION.into(),
+            version: BUILD.into(),
             settings: job.recipe.clone(),
             inputs,
             outputs,
@@ -194,8 +194,8 @@ fn read<T: DeserializeOwned>(path: &Path) -> Option<T> {
 }
 
 fn difference(job: &Job, record: &Record) -> String {
-    if record.version != VERSION {
-        return format!("made by facetflow {}, and this is {VERSION}", record.version);
+    if record.version != BUILD {
+        return format!("made by facetflow {}, and this is {BUILD}", record.version);
     }
     let settings = job.recipe.as_object().into_iter().flatten();
     let changed = settings.filter(|(key, value)| record.settings[key] != **value);

@@ -144,7 +144,10 @@ impl Task<'_> {
                 format!("`{key}` was {} and is now {value}", then["settings"][key])
             }
             None if then["input"] != now["input"] => "its input was another".into(),
-            None => format!("it was made by facetflow {}", then["facetflow"]),
+            None => {
+                let build = then.get("build").unwrap_or(&then["facetflow"]);
+                format!("it was made by facetflow {build}, and this is {}", now["build"])
+            }
         };
         Err(Error::input(format!(
             "cannot resume {}: {difference}\nleave out --resume to start over; to take a finished \

@@ -1,7 +1,7 @@
 //! Reading a surface to work on, and recording where it came from.
 
 use crate::{
-    VERSION,
+    BUILD, VERSION,
     error::{Error, Result},
     files,
 };
@@ -42,6 +42,10 @@ impl Source {
 /// How a file was made, with its input's own story inside. The unit and window carry through.
 pub(crate) fn provenance(command: &str, settings: Value, source: Option<&Source>) -> Provenance {
     let mut recipe = json!({ "facetflow": VERSION, "command": command, "settings": settings });
+    // A run is the one thing that is taken up again from its own file.
+    if command == "simulate" {
+        recipe["build"] = json!(BUILD);
+    }
     let mut provenance = source.map(|source| source.provenance.clone()).unwrap_or_default();
     if let Some(Source { sha256, .. }) = source {
         let earlier = serde_json::from_str::<Value>(&provenance.recipe).ok();

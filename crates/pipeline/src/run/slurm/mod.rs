@@ -12,7 +12,7 @@ pub use task::run_slurm_task;
 
 use super::Plan;
 use crate::{
-    Monitor, Report, State, VERSION,
+    BUILD, Monitor, Report, State,
     error::{Error, Result},
     files,
 };
@@ -130,7 +130,7 @@ impl Submitter {
             (plan.store().private("slurm.sh"), plan.store().private("slurm-plan.json"));
         facetflow_format::write_atomically(&script, |out| out.write_all(SCRIPT.as_bytes()))?;
         let content =
-            Submission { version: VERSION.into(), plan: plan.clone(), arrays: arrays.into() };
+            Submission { version: BUILD.into(), plan: plan.clone(), arrays: arrays.into() };
         files::write_json(&submission, &content)?;
         Ok(Self {
             tag: files::hash_text(logs)[..8].into(),

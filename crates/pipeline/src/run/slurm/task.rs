@@ -1,6 +1,6 @@
 use super::Submission;
 use crate::{
-    Monitor, VERSION,
+    BUILD, Monitor,
     error::{Error, Result},
     lock::Lock,
     run::execute::{execute, hashed_inputs},
@@ -17,7 +17,7 @@ pub fn run_slurm_task(
     let bytes = std::fs::read(submission).map_err(|e| Error::io("read", submission, e))?;
     let Submission { plan, arrays, .. } = serde_json::from_slice::<Submission>(&bytes)
         .ok()
-        .filter(|submission| submission.version == VERSION)
+        .filter(|submission| submission.version == BUILD)
         .ok_or_else(|| {
             Error::input("these jobs were submitted by another version; resubmit them")
         })?;
