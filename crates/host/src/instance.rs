@@ -3,20 +3,44 @@
 //! Each `unsafe` call here passes what the header promises, valid for the length of the call.
 #![allow(unsafe_code)]
 
+use std::collections::BTreeSet;
 use std::ffi::{CString, c_void};
 use std::ptr;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use facetflow_plugin::abi::{self, Descriptor, Sink};
 use facetflow_plugin::{Event, Facets, Law, Needs, Plugin, Policy, Result, Totals};
 
+use crate::unasked::{self, Input};
+
 /// Every bit up to the last one defined.
 const KNOWN_NEEDS: u32 = 2 * Needs::WHOLE_SURFACE.0 - 1;
+
+/// How many of a run's first events show whether a policy reads what it did not ask for.
+const EVENTS_WATCHED: usize = 64;
+
+/// What the instances of one module have to tell its user.
+#[derive(Clone, Default)]
+pub(crate) struct Notes(Arc<Mutex<BTreeSet<String>>>);
+
+impl Notes {
+    pub(crate) fn all(&self) -> MutexGuard<'_, BTreeSet<String>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
 
 pub(crate) struct Instance {
     descriptor: Descriptor,
     this: *mut c_void,
     name: String,
     needs: Needs,
+    /// None for a plugin that is trusted to ask for all that it reads.
+    notes: Option<Notes>,
+    /// What `velocities` and `sums` were found, in their first batch, to read without asking.
+    unasked_by_velocities: OnceLock<Vec<Input>>,
+    unasked_by_sums: OnceLock<Vec<Input>>,
+    events_seen: AtomicUsize,
 }
 
 // SAFETY: the header requires that an instance can be used from any thread, and from several at
@@ -54,6 +78,7 @@ impl Instance {
         descriptor: Descriptor,
         name: &str,
         settings: &[(String, String)],
+        notes: Option<Notes>,
     ) -> Result<Self> {
         let mut texts = Vec::new();
         let mut values = Vec::new();
@@ -69,7 +94,16 @@ impl Instance {
         call(descriptor.create, |create, error| unsafe {
             create(values.as_ptr(), &mut this, error)
         })?;
-        let mut instance = Self { descriptor, this, name: name.into(), needs: Needs::NOTHING };
+        let mut instance = Self {
+            descriptor,
+            this,
+            name: name.into(),
+            needs: Needs::NOTHING,
+            notes,
+            unasked_by_velocities: OnceLock::new(),
+            unasked_by_sums: OnceLock::new(),
+            events_seen: AtomicUsize::new(0),
+        };
         call(descriptor.needs, |needs, error| unsafe {
             needs(this, &mut instance.needs.0, error)
         })?;
@@ -79,22 +113,74 @@ impl Instance {
         }
     }
 
-    fn named(&self, outcome: Result<()>) -> Result<()> {
+    fn named<T>(&self, outcome: Result<T>) -> Result<T> {
         outcome.map_err(|message| format!("`{}`: {message}", self.name))
     }
 
+    /// Only the Rust kit fills in the functions of both a law and a policy.
+    fn is_rust(&self) -> bool {
+        let Descriptor { velocities, sums, choose, .. } = self.descriptor;
+        velocities.is_some() && sums.is_some() && choose.is_some()
+    }
+
     /// `values` has room for what `function` writes.
-    fn batch(
+    fn call_batch(
         &self,
         function: Option<abi::Batch>,
         facets: &Facets<'_>,
         values: &mut [f64],
     ) -> Result<()> {
-        self.named(abi::Facets::lend(facets).and_then(|facets| {
-            call(function, |function, error| unsafe {
-                function(self.this, &facets, values.as_mut_ptr(), error)
-            })
-        }))
+        let facets = abi::Facets::lend(facets)?;
+        call(function, |function, error| unsafe {
+            function(self.this, &facets, values.as_mut_ptr(), error)
+        })
+    }
+
+    /// As `call_batch`, but names any input that the law reads and has forgotten to ask for.
+    fn watch_batch(
+        &self,
+        function: Option<abi::Batch>,
+        found: &OnceLock<Vec<Input>>,
+        facets: &Facets<'_>,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let Some(notes) = &self.notes else { return self.call_batch(function, facets, values) };
+        abi::Facets::lend(facets)?;
+        let length = values.len();
+        let answer = |facets: &Facets<'_>| {
+            let mut values = vec![f64::NAN; length];
+            self.call_batch(function, facets, &mut values).ok()?;
+            Some(values.into_iter().map(f64::to_bits).collect())
+        };
+        let search = || unasked::read_by_law(facets, self.needs, self.is_rust(), answer);
+        let advice = |inputs: &[Input]| unasked::advice(inputs, self.is_rust());
+        let inputs = found.get_or_init(search);
+        // C would read such an array through a null pointer.
+        if !self.is_rust() && inputs.iter().any(|input| input.bit != Needs::TOTALS) {
+            return Err(advice(inputs));
+        }
+        let outcome = self.call_batch(function, facets, values);
+        if outcome.is_ok() && values.iter().all(|value| value.is_finite()) {
+            if !inputs.is_empty() {
+                notes.all().insert(advice(inputs));
+            }
+            return Ok(());
+        }
+        // The law may only now have come to the code that reads an input.
+        match (search().as_slice(), outcome) {
+            ([], outcome) => outcome,
+            (inputs, Ok(())) => Err(advice(inputs)),
+            (inputs, Err(message)) => Err(format!("{message}\n{}", advice(inputs))),
+        }
+    }
+
+    fn call_choose(&self, event: &Event<'_>) -> Result<usize> {
+        let event = abi::Event::lend(event)?;
+        let mut choice = usize::MAX;
+        call(self.descriptor.choose, |choose, error| unsafe {
+            choose(self.this, &event, &mut choice, error)
+        })?;
+        Ok(choice)
     }
 }
 
@@ -138,23 +224,28 @@ impl Law for Instance {
         };
         // A velocity that the plugin forgets is then reported, not left over from another batch.
         velocities.fill(f64::NAN);
-        self.batch(self.descriptor.velocities, facets, velocities)
+        let found = &self.unasked_by_velocities;
+        self.named(self.watch_batch(self.descriptor.velocities, found, facets, velocities))
     }
 
     fn sums(&self, facets: &Facets<'_>) -> Result<[f64; 4]> {
         let mut sums = [0.0; 4];
-        self.batch(self.descriptor.sums, facets, &mut sums).map(|()| sums)
+        let found = &self.unasked_by_sums;
+        self.named(self.watch_batch(self.descriptor.sums, found, facets, &mut sums)).map(|()| sums)
     }
 }
 
 impl Policy for Instance {
     fn choose(&self, event: &Event<'_>) -> Result<usize> {
-        let mut choice = usize::MAX;
-        let outcome = abi::Event::lend(event).and_then(|event| {
-            call(self.descriptor.choose, |choose, error| unsafe {
-                choose(self.this, &event, &mut choice, error)
-            })
-        });
-        self.named(outcome).map(|()| choice)
+        if let Some(notes) = &self.notes
+            && !self.needs.any(Needs::PERSISTENCE)
+            && self.events_seen.fetch_add(1, Ordering::Relaxed) < EVENTS_WATCHED
+        {
+            let inputs = unasked::read_by_policy(event, |event| self.call_choose(event).ok());
+            if !inputs.is_empty() {
+                notes.all().insert(unasked::advice(&inputs, self.is_rust()));
+            }
+        }
+        self.named(self.call_choose(event))
     }
 }

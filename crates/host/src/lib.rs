@@ -21,7 +21,9 @@ mod library;
 mod module;
 mod scaffold;
 mod search;
+mod stale;
 mod stock;
+mod unasked;
 
 use facetflow_plugin::{Law, Policy};
 
@@ -30,6 +32,7 @@ pub use error::Error;
 pub use module::{Module, Origin};
 pub use scaffold::{Template, new_crate};
 pub use search::is_path;
+pub use stale::stale_note;
 
 /// Opens a law by name or path, and makes an instance with these parameters.
 pub fn load_law(spec: &str, parameters: &[(String, String)]) -> Result<Box<dyn Law>, Error> {

@@ -7,7 +7,7 @@ use facetflow_plugin::abi::Descriptor;
 use facetflow_plugin::{Law, Policy};
 use sha2::{Digest, Sha256};
 
-use crate::instance::Instance;
+use crate::instance::{Instance, Notes};
 use crate::{Description, Error, Kind, ParameterDescription, library, search, stock};
 
 /// A plugin's code, from which any number of instances can be made.
@@ -17,6 +17,7 @@ pub struct Module {
     description: Description,
     fingerprint: String,
     origin: Origin,
+    notes: Notes,
 }
 
 /// What makes a module's instances.
@@ -56,15 +57,12 @@ impl Module {
     ///
     /// `lib:NAME` gives the built-in plugin of that name when there is no such library.
     pub fn open(spec: &str) -> Result<Module, Error> {
-        if search::is_path(spec) {
-            return Self::load(&search::at_path(Path::new(spec)));
+        if let Some(path) = search::library(spec) {
+            return Self::load(&path);
         }
         let Some(name) = spec.strip_prefix("lib:") else {
             return stock::find(spec).ok_or_else(|| stock::unknown(spec));
         };
-        if let Some(path) = search::by_name(name) {
-            return Self::load(&path);
-        }
         stock::find(name).ok_or_else(|| {
             let show = |paths: &[PathBuf], separator| {
                 let shown: Vec<_> = paths.iter().map(|path| path.display().to_string()).collect();
@@ -112,6 +110,7 @@ impl Module {
             description: Description { name: name.into(), kind, help: String::new(), parameters },
             fingerprint: fingerprint(&[code]),
             origin: Origin::Caller,
+            notes: Notes::default(),
         }
     }
 
@@ -128,6 +127,13 @@ impl Module {
     /// Where the code came from.
     pub fn origin(&self) -> &Origin {
         &self.origin
+    }
+
+    /// What its user should know of how its instances have behaved, such as that one read an input
+    /// which it had not asked for.
+    pub fn notes(&self) -> Vec<String> {
+        let Description { kind, name, .. } = &self.description;
+        self.notes.all().iter().map(|note| format!("{kind} `{name}`: {note}")).collect()
     }
 
     /// Every parameter in the order declared, with the given value or else its default.
@@ -155,7 +161,8 @@ impl Module {
         let Description { name, kind, .. } = &self.description;
         match self.code {
             Code::Plugin(descriptor) if *kind == wanted => {
-                Instance::new(descriptor, name, &self.settings(parameters)?)
+                let notes = (self.origin != Origin::BuiltIn).then(|| self.notes.clone());
+                Instance::new(descriptor, name, &self.settings(parameters)?, notes)
                     .map_err(|cause| self.description.refusal(cause))
             }
             _ => Err(Error::WrongKind { name: name.clone(), found: *kind, wanted }),
@@ -179,6 +186,7 @@ impl Module {
             code: Code::Plugin(descriptor),
             fingerprint: fingerprint(files),
             origin,
+            notes: Notes::default(),
         })
     }
 }

@@ -13,9 +13,14 @@ pub fn is_path(spec: &str) -> bool {
             || ["so", "dylib", "dll"].iter().any(|known| extension.eq_ignore_ascii_case(known)))
 }
 
+/// The library that a path or `lib:NAME` stands for.
+pub(crate) fn library(spec: &str) -> Option<PathBuf> {
+    if is_path(spec) { Some(at_path(Path::new(spec))) } else { by_name(spec.strip_prefix("lib:")?) }
+}
+
 /// The file at `path`. So that one pipeline serves every platform, `x/drift` also finds
 /// `x/libdrift.so`, and a crate's folder finds its release build.
-pub(crate) fn at_path(path: &Path) -> PathBuf {
+fn at_path(path: &Path) -> PathBuf {
     let Some(name) = path.file_name().and_then(|name| name.to_str()).filter(|_| !path.is_file())
     else {
         return path.into();
@@ -47,7 +52,7 @@ pub(crate) fn file_names(name: &str) -> [PathBuf; 2] {
     [format!("facetflow_{name}"), name].map(|stem| library_filename(stem).into())
 }
 
-pub(crate) fn by_name(name: &str) -> Option<PathBuf> {
+fn by_name(name: &str) -> Option<PathBuf> {
     let files = file_names(name);
     let folders = folders();
     let mut places = folders.iter().flat_map(|folder| files.iter().map(|file| folder.join(file)));

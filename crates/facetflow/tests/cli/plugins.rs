@@ -104,3 +104,46 @@ fn a_library_is_found_by_name_and_a_lone_program_has_the_stock_ones() {
     let listed = origin("FACETFLOW_PLUGIN_PATH=nowhere:mine facetflow plugin info lib:my-law");
     assert_says(&listed, &["loaded from mine/libmy_law"]);
 }
+
+#[test]
+fn a_plugin_older_than_its_source_gets_a_note_even_when_nothing_runs() {
+    let desk = Desk::with_surface(200);
+    desk.ok("plugin new drift --c");
+    exits(0, &mut desk.shell("cd drift && cc -shared -fPIC plugin.c -o libdrift.so"));
+    let study = "[simulate.grow]\ninput = 'a.facets'\nlaw = 'drift/libdrift.so'\nuntil-time = 0.1";
+    desk.write("study.toml", study);
+    let notes_from_each = |expected: usize| {
+        for command in [
+            "simulate a.facets -o b.facets --until-time 0.1 --law drift/libdrift.so --quiet",
+            "plugin info drift/libdrift.so",
+            "run study.toml",
+            "status study.toml",
+        ] {
+            let said = exits(0, &mut desk.command(command)).1;
+            let notes = said.matches("libdrift.so is older than its source").count();
+            assert_eq!(notes, expected, "{command}: {said}");
+        }
+    };
+    notes_from_each(0);
+    exits(0, &mut desk.shell("touch -t 200001010000 drift/libdrift.so"));
+    notes_from_each(1);
+}
+
+#[test]
+fn a_forgotten_need_is_named() {
+    let desk = Desk::with_surface(2000);
+    desk.ok("plugin new drift --c");
+    let build_reading = |input: &str| {
+        let edit =
+            format!("sed 's/facets->mean_height.i./(& - facets->{input})/' plugin.c > mine.c");
+        exits(
+            0,
+            &mut desk.shell(&format!("cd drift && {edit} && cc -shared -fPIC mine.c -o a.so")),
+        );
+    };
+    build_reading("area[i]");
+    desk.refuses(&format!("{RUN} --law drift/a.so"), &["`area`", "add FACETFLOW_NEEDS_AREA"]);
+    build_reading("totals.mean_height");
+    let said = exits(0, &mut desk.command(&format!("{RUN} --law drift/a.so --quiet"))).1;
+    assert_says(&said, &["note: law `drift`", "add FACETFLOW_NEEDS_TOTALS"]);
+}

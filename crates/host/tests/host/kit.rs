@@ -1,9 +1,11 @@
 //! What `plugin new` writes builds outside this checkout, offline, and loads.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
+use std::time::{Duration, SystemTime};
 
-use facetflow_host::{Module, Template, new_crate};
+use facetflow_host::{Module, Template, new_crate, stale_note};
 use facetflow_plugin::{Event, Resolution};
 
 use crate::support::*;
@@ -17,6 +19,21 @@ fn a_new_rust_law_builds_and_loads() {
     cargo_build(&folder);
     assert_eq!(Module::open(text(&folder)).unwrap().description().name, "my-drift");
     assert_eq!(velocities(&*law(text(&folder), &[("rate", "2")]), &sample()), Ok(vec![100.0]));
+    for source in ["src/lib.rs", "facetflow-plugin/src/law.rs"] {
+        assert_is_stale_once_edited(&folder, source);
+    }
+}
+
+/// Edits a source of the plugin in `folder`, as far as its time shows, and puts that back.
+fn assert_is_stale_once_edited(folder: &Path, source: &str) {
+    assert_eq!(stale_note(text(folder)), None);
+    let file = fs::File::options().write(true).open(folder.join(source)).unwrap();
+    let written = file.metadata().unwrap().modified().unwrap();
+    file.set_modified(SystemTime::now() + Duration::from_secs(60)).unwrap();
+    let note = stale_note(text(folder)).unwrap();
+    assert_says(&note, "is older than its source");
+    assert_says(&note, source);
+    file.set_modified(written).unwrap();
 }
 
 #[test]
@@ -42,6 +59,7 @@ fn a_new_c_law_builds_by_the_printed_command() {
     run(Command::new("sh").args(["-c", steps.lines().nth(1).unwrap()]));
     assert_eq!(velocities(&*law(text(&folder), &[("rate", "2")]), &sample()), Ok(vec![100.0]));
     assert_says(refusal(text(&folder), &[("rate", "fast")]), "`rate` must be a number");
+    assert_is_stale_once_edited(&folder, "plugin.c");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod abi;
 mod faults;
+mod forgotten;
 mod formula;
 mod gradient_flows;
 mod kit;
@@ -10,3 +11,4 @@ mod policies;
 mod runs;
 mod stock;
 mod support;
+mod whole_surface;

@@ -69,6 +69,15 @@ impl Pipeline {
         crate::file::load(path, out).map(Self)
     }
 
+    /// A note for each library that it names which is older than its source.
+    pub fn stale_plugins(&self) -> Vec<String> {
+        let notes = self.0.jobs.iter().flat_map(|job| match &job.options {
+            crate::stage::Options::Simulate(options) => options.stale_plugins(),
+            _ => Vec::new(),
+        });
+        notes.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+    }
+
     /// What is made, what has to run and why, and what Slurm holds. Writes nothing.
     pub fn status(&self) -> Result<Report> {
         let mut report = self.0.survey().0;

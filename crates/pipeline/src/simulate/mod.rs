@@ -163,7 +163,7 @@ impl Task<'_> {
         let events: u64 =
             frames.iter().flat_map(|frame| &frame.events).map(|(_, count)| count).sum();
         let ending = reader.ending().unwrap_or(REACHED);
-        let mut notes = Vec::new();
+        let mut notes = [self.modules.law.notes(), self.modules.policy.notes()].concat();
         if ending != REACHED {
             let (time, facets) = (last.time, last.facets);
             notes.push(format!(

@@ -1,6 +1,6 @@
 use crate::error::{Error, Result};
 use facetflow_engine::{Scheme, Settings};
-use facetflow_host::Module;
+use facetflow_host::{Module, stale_note};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -97,6 +97,11 @@ impl SimulateOptions {
     /// Checks every setting. This loads the law and the policy, to check their parameters.
     pub fn validate(&self) -> Result<()> {
         self.open().map(drop)
+    }
+
+    /// A note for each library named here that is older than its source.
+    pub fn stale_plugins(&self) -> Vec<String> {
+        [&self.law, &self.policy].into_iter().filter_map(|spec| stale_note(spec)).collect()
     }
 
     /// Everything here that decides the result. Plugins appear by name and hash, never by path.

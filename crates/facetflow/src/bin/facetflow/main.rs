@@ -68,6 +68,7 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
         }
         Command::Simulate { input, output, options, resume } => {
             console.catch_signals()?;
+            options.stale_plugins().iter().for_each(|note| console.message("note", note));
             let simulate = if resume { stage::resume } else { stage::simulate };
             match simulate(&input, &output, &options, console) {
                 Err(stop) if stop.is_interruption() => {

@@ -23,6 +23,7 @@ pub fn dispatch(command: PluginCommand, console: &Console) -> Result<(), Failure
             console.answer(stock.iter().map(line).collect::<String>(), json!(stock))
         }
         PluginCommand::Info { plugin } => {
+            host::stale_note(&plugin).iter().for_each(|note| console.message("note", note));
             let module = Module::open(&plugin)?;
             console.note(&module.origin().to_string());
             console.answer(module.description(), json!(module.description()))

@@ -25,14 +25,20 @@ pub fn init(mut file: PathBuf, console: &Console) -> Result<(), Failure> {
     console.account(text, json!({ "files": [name.to_string()] }))
 }
 
+fn load(study: &Study, console: &Console) -> Result<Pipeline, Failure> {
+    let pipeline = Pipeline::load(&study.pipeline, study.out.as_deref())?;
+    pipeline.stale_plugins().iter().for_each(|note| console.message("note", note));
+    Ok(pipeline)
+}
+
 pub fn status(study: &Study, console: &Console) -> Result<(), Failure> {
-    let report = Pipeline::load(&study.pipeline, study.out.as_deref())?.status()?;
+    let report = load(study, console)?.status()?;
     show_notes(&report, console);
     console.answer(&report, json!(report))
 }
 
 pub fn run(study: &Study, options: &RunOptions, console: &Console) -> Result<(), Failure> {
-    let pipeline = Pipeline::load(&study.pipeline, study.out.as_deref())?;
+    let pipeline = load(study, console)?;
     console.catch_signals()?;
     let report = pipeline.run(options, console)?;
     show_notes(&report, console);
