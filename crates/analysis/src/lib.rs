@@ -37,6 +37,8 @@ pub use analyze::{analyze, analyze_with_progress};
 pub use error::Error;
 pub use interval::{ErrorKind, Estimate};
 pub use options::{BigTable, GrowthLaw, Options};
+#[doc(hidden)]
+pub use output::facet_table;
 pub use read::{Curve, Fit, Model, Point, Query, Tables};
 pub use statistic::Statistic;
 pub use summary::Summary;

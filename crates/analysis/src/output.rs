@@ -28,6 +28,12 @@ pub struct Output {
     pub fits: Table<FitRow>,
 }
 
+/// What `facets.parquet` would hold for this surface alone, with no regard to a scan's window.
+pub fn facet_table(surface: &Surface) -> arrow::array::RecordBatch {
+    let census = Census::take(surface, &Default::default());
+    FacetRow::to_batch(&Vec::from_iter(Output::facet_rows([0, 0], surface, &census)))
+}
+
 fn start<R: Row>(folder: &Path) -> Result<Table<R>, Error> {
     Table::create(&folder.join(R::FILE))
 }
@@ -50,14 +56,13 @@ impl Output {
         })
     }
 
-    pub fn census(
-        &mut self,
+    fn facet_rows(
         [run, frame]: [u32; 2],
         surface: &Surface,
         census: &Census,
-    ) -> Result<(), Error> {
+    ) -> impl Iterator<Item = FacetRow> {
         let [width, depth] = surface.domain();
-        let facets = census.measured().map(|(index, shape)| {
+        census.measured().map(move |(index, shape)| {
             let [gradient_x, gradient_y] = surface.facet(index).gradient();
             FacetRow {
                 run,
@@ -74,7 +79,16 @@ impl Output {
                 gradient_x,
                 gradient_y,
             }
-        });
+        })
+    }
+
+    pub fn census(
+        &mut self,
+        [run, frame]: [u32; 2],
+        surface: &Surface,
+        census: &Census,
+    ) -> Result<(), Error> {
+        let facets = Self::facet_rows([run, frame], surface, census);
         let edges = || {
             census.edges().map(|(index, link)| EdgeRow {
                 run,

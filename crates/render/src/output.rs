@@ -14,6 +14,9 @@ pub struct Rendered {
     pub files: Vec<PathBuf>,
     /// What the user should know, such as points that a log axis could not show.
     pub notes: Vec<String>,
+    /// For each chart, the label of its x and y axes and whether each is logarithmic.
+    #[doc(hidden)]
+    pub axes: Vec<([String; 2], [bool; 2])>,
 }
 
 /// The numbers behind a figure, as CSV.
@@ -70,7 +73,7 @@ pub fn save_bytes(
         facetflow_format::write_atomically(&path, |file| file.write_all(numbers.0.as_bytes()))?;
         files.push(path);
     }
-    Ok(Rendered { files, notes: Vec::new() })
+    Ok(Rendered { files, ..Rendered::default() })
 }
 
 #[cfg(test)]

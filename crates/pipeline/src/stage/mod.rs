@@ -134,7 +134,9 @@ pub fn render(
     options.check_output(output)?;
     files::prepare_output(output, inputs)?;
     let rendered = facetflow_render::render(inputs, output, options)?;
-    Ok(Outcome { files: rendered.files, notes: rendered.notes, ..Outcome::default() })
+    let axes = rendered.axes.iter().map(|(labels, log)| json!({ "labels": labels, "log": log }));
+    let result = json!({ "axes": axes.collect::<Value>() });
+    Ok(Outcome { files: rendered.files, notes: rendered.notes, result, ..Outcome::default() })
 }
 
 /// Other commands go by extension, and would misread a container with another format's.

@@ -18,6 +18,7 @@ pub fn draw_charts(charts: &[Chart], output: &Path, options: &Options) -> Result
     let charts = charts.iter().map(|chart| chart.settled(options)).collect::<Result<Vec<_>>>()?;
     let mut rendered =
         output::save(&layout::page(&charts, options)?, || numbers(&charts), output, options)?;
+    rendered.axes = charts.iter().map(|chart| (chart.labels.clone(), chart.log)).collect();
     let left_out = |chart: &Chart| {
         chart
             .series
