@@ -3,9 +3,10 @@ use facetflow_plugin::{Law, Needs, Policy, Totals};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;
-use crate::dynamics::{Clock, Surveyor};
-use crate::kinetic::TICKS;
-use crate::scheme::{Step, Tuning, Workspace};
+use crate::dynamics::Surveyor;
+use crate::kinetic::{Clock, TICKS};
+use crate::scheme::{Step, Workspace};
+use crate::tuning::Tuning;
 use crate::{Error, Goal, Settings};
 
 /// The most facets that a run may have: their sides are counted in 31 bits.
@@ -182,23 +183,23 @@ impl Simulation {
     ) -> Result<T, Error> {
         let (parts, seed) =
             (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
-        let Workspace { stage, readings, .. } = &mut self.workspace;
+        let Workspace { mesh, readings, .. } = &mut self.workspace;
         // Tiles run ahead of one another, so only a lone tile is whole at the time of an event.
         let reads_all_at_events =
             self.needs[0].any(Needs::WHOLE_SURFACE) && self.needs[1].any(Needs::PERSISTENCE);
         let lone_tile_bits = MAX_FACETS.ilog2() + 1;
-        stage.load(parts, if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits });
+        mesh.load(parts, if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits });
         let (needs, mut totals) = (self.needs[0], Totals::default());
         if (needs | self.needs[1]).any(Needs::TOTALS) {
             totals = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed }
-                .sum(stage.view(parts), &Clock::new(parts, 0.0, 0.0))?;
+                .sum(mesh.view(parts), &Clock::new(parts, 0.0, 0.0))?;
         }
         self.law.begin_step(parts.time, &totals).map_err(Error::Law)?;
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
         let surveyor = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed };
         let Progress { control: last, paces, .. } = &mut self.progress;
         let outlook = surveyor.size_up(
-            stage,
+            mesh,
             parts,
             last,
             goal.time.map(|end| end - parts.time),
@@ -227,12 +228,12 @@ impl Simulation {
 
     /// Makes the end of the step the surface.
     fn adopt(&mut self) -> Result<(), Error> {
-        let Workspace { stage, paces, .. } = &self.workspace;
-        let (offset, image) =
-            stage.compact(self.surface.parts(), &mut self.spare, paces, &mut self.progress.paces);
+        let Workspace { mesh, paces, .. } = &self.workspace;
+        let extremes =
+            mesh.compact(self.surface.parts(), &mut self.spare, paces, &mut self.progress.paces);
         let empty = empty_like(&self.spare);
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
-        if offset > MAX_OFFSET as u64 / 4 || image > MAX_IMAGE / 2 {
+        if extremes.offset > MAX_OFFSET as u64 / 4 || extremes.image > MAX_IMAGE / 2 {
             next = next.recentred();
             let is_far =
                 |side: &Side| side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2);

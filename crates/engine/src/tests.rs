@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use facetflow_generate::{Gradients, Options, Start, Symmetry, generate};
 use facetflow_host::{load_law, load_policy};
-use facetflow_kernel::{Parts, Side};
+use facetflow_kernel::{FacetId, Parts, Side};
 use facetflow_plugin::{Facets, Law, Needs, Plugin};
 use facetflow_surface::{EventKind, Surface};
 
 use crate::kinetic::{TICKS, View};
-use crate::scheme::Tuning;
+use crate::tuning::Tuning;
 use crate::{Goal, Settings, Simulation};
 
 struct RandomVelocities;
@@ -46,10 +46,10 @@ fn starts(facets: usize, seed: u64) -> Vec<Surface> {
 }
 
 /// The whole mesh as it stands at a rough tick.
-fn snapshot(view: View<'_>, facets: &[u32], tick: f64) -> Parts {
+fn snapshot(view: View<'_>, facets: &[FacetId], tick: f64) -> Parts {
     let old = view.parts();
     let renumber = |side: &Side| Side {
-        neighbour: facets.binary_search(&side.neighbour).unwrap() as u32,
+        neighbour: FacetId::new(facets.binary_search(&side.neighbour).unwrap()),
         ..*side
     };
     let lengths = facets.iter().scan(0, |total, &facet| {

@@ -26,6 +26,7 @@
 //! | a line's normal, and its offset | 2^21, 2^62 |
 //! | the determinant of three lines | 2^107, in `i128` |
 
+mod handle;
 mod lattice;
 mod line;
 mod moments;
@@ -33,9 +34,9 @@ mod parts;
 mod plane;
 pub mod ring;
 mod shape;
-#[doc(hidden)]
 pub mod surgery;
 
+pub use handle::{FacetId, SideId};
 pub use lattice::{Chart, Lattice, LatticeError, MAX_ORIENTATIONS, steepest};
 pub use line::{Line, OrientedLine, above, cross, determinant, turn};
 pub use moments::Moments;
@@ -50,4 +51,10 @@ pub fn scramble(seed: u64, value: u64) -> u64 {
     z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
     z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
     z ^ (z >> 31)
+}
+
+/// A draw from [0, 1), made of random bits.
+#[inline]
+pub fn uniform(bits: u64) -> f64 {
+    (bits >> 11) as f64 / (1u64 << 53) as f64
 }

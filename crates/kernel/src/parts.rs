@@ -1,7 +1,7 @@
 //! A surface as flat arrays. Only planes and neighbours are stored; junctions follow from them, so
 //! they cannot drift. Nothing here checks validity: `Surface` does.
 
-use crate::{Image, Lattice, Line, Plane};
+use crate::{FacetId, Image, Lattice, Line, Plane};
 
 /// The largest offset a stored plane may have.
 pub const MAX_OFFSET: i64 = 1 << 60;
@@ -13,7 +13,7 @@ pub const MAX_IMAGE: u8 = 24;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Side {
     /// The facet across the edge.
-    pub neighbour: u32,
+    pub neighbour: FacetId,
     /// The neighbour touches this facet once moved by so many boxes.
     pub image: Image,
     /// With the two gradients, this fixes the edge's tangent for life.
@@ -25,13 +25,13 @@ pub struct Side {
 impl Side {
     /// A side from its fields, in their order.
     #[inline]
-    pub fn new(neighbour: u32, image: Image, ridge: bool, ends_loop: bool) -> Self {
+    pub fn new(neighbour: FacetId, image: Image, ridge: bool, ends_loop: bool) -> Self {
         Self { neighbour, image, ridge, ends_loop }
     }
 
     /// Whether that image of that facet lies across the edge.
     #[inline]
-    pub fn faces(&self, neighbour: u32, image: Image) -> bool {
+    pub fn faces(&self, neighbour: FacetId, image: Image) -> bool {
         self.neighbour == neighbour && self.image == image
     }
 }
@@ -72,7 +72,7 @@ impl Parts {
     /// The line of one side of the facet that lies in `plane`.
     #[inline]
     pub fn line(&self, plane: Plane, side: &Side) -> Line {
-        let neighbour = self.lattice.shifted(self.plane(side.neighbour as usize), side.image);
+        let neighbour = self.lattice.shifted(self.plane(side.neighbour.index()), side.image);
         Line::between(plane, neighbour, side.ridge)
     }
 

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::{OrientedLine, Side, cross, minus};
+use crate::{FacetId, OrientedLine, Side, SideId, cross, minus};
 
 /// The index ranges of a ring's loops.
 #[inline]
@@ -19,34 +19,49 @@ pub fn loops(ring: &[Side]) -> impl Iterator<Item = Range<usize>> {
 
 /// The side after this one in its loop.
 #[inline]
-pub fn next(ring: &[Side], index: usize) -> usize {
-    if !ring[index].ends_loop {
-        return index + 1;
+pub fn next(ring: &[Side], side: SideId) -> SideId {
+    if !ring[side].ends_loop {
+        return SideId(side.0 + 1);
     }
-    ring[..index].iter().rposition(|side| side.ends_loop).map_or(0, |end| end + 1)
+    let earlier_end = ring[..side.index()].iter().rposition(|side| side.ends_loop);
+    SideId::new(earlier_end.map_or(0, |end| end + 1))
 }
 
 /// The side before this one in its loop.
 #[inline]
-pub fn previous(ring: &[Side], index: usize) -> usize {
+pub fn previous(ring: &[Side], side: SideId) -> SideId {
+    let index = side.index();
     if index > 0 && !ring[index - 1].ends_loop {
-        return index - 1;
+        return SideId(side.0 - 1);
     }
-    ring[index..].iter().position(|side| side.ends_loop).map_or(index, |steps| index + steps)
+    SideId::new(index + ring[index..].iter().position(|side| side.ends_loop).unwrap_or(0))
 }
 
-/// Where side `index` of `facet` stands in its neighbour's ring.
+/// The side before, the side itself, and the side after.
+#[inline]
+pub fn with_ends(ring: &[Side], side: SideId) -> [SideId; 3] {
+    [previous(ring, side), side, next(ring, side)]
+}
+
+/// Where a side of `facet` stands in its neighbour's ring. In a valid mesh it always has a place.
 ///
 /// Two facets may share several edges, but three planes meet only once, so the facet at the
 /// edge's end tells them apart.
 #[inline]
-pub fn twin(facet: u32, ring: &[Side], index: usize, neighbour_ring: &[Side]) -> Option<usize> {
-    let (side, after) = (ring[index], ring[next(ring, index)]);
-    let (back, terminal) = (minus([0, 0], side.image), minus(after.image, side.image));
-    neighbour_ring.iter().enumerate().position(|(candidate, other)| {
-        other.faces(facet, back)
-            && neighbour_ring[previous(neighbour_ring, candidate)].faces(after.neighbour, terminal)
-    })
+pub fn twin(
+    facet: FacetId,
+    ring: &[Side],
+    side: SideId,
+    neighbour_ring: &[Side],
+) -> Option<SideId> {
+    let after = ring[next(ring, side)];
+    let back = minus([0, 0], ring[side].image);
+    let terminal = minus(after.image, ring[side].image);
+    let is_twin = |(candidate, other): (usize, &Side)| {
+        let before = || neighbour_ring[previous(neighbour_ring, SideId::new(candidate))];
+        other.faces(facet, back) && before().faces(after.neighbour, terminal)
+    };
+    neighbour_ring.iter().enumerate().position(is_twin).map(SideId::new)
 }
 
 /// Whether a direction's angle lies in [0, π).

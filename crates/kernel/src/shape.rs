@@ -2,23 +2,35 @@
 //! rule out pairs of edges that are sure to be apart; the verdict is exact.
 
 use crate::ring::{self, Bounds, Segment};
-use crate::{Line, Moments, OrientedLine, Side, cross};
+use crate::{Line, Moments, OrientedLine, Side, SideId, cross};
 
 /// What is wrong with a facet, and at which side.
 #[derive(Clone, Copy, Debug)]
 pub struct Flaw {
     /// The side's place in the ring.
-    pub side: usize,
+    pub side: SideId,
     /// The fault, in words for the user.
     pub cause: &'static str,
+}
+
+impl Flaw {
+    fn at(side: usize, cause: &'static str) -> Self {
+        Self { side: SideId::new(side), cause }
+    }
+}
+
+/// The places in the ring of the sides before and after one side.
+#[derive(Clone, Copy, Debug)]
+struct Links {
+    before: usize,
+    after: usize,
 }
 
 /// Inspects facets one after another, keeping its buffers.
 #[derive(Debug, Default)]
 pub struct Inspector {
     lines: Vec<Line>,
-    /// The sides before and after each side.
-    links: Vec<[usize; 2]>,
+    links: Vec<Links>,
     corners: Vec<[f64; 2]>,
     boxes: Vec<Bounds>,
     order: Vec<u32>,
@@ -26,7 +38,7 @@ pub struct Inspector {
 
 impl Inspector {
     /// The start of a side of the facet last inspected.
-    pub fn corner(&self, side: usize) -> [f64; 2] {
+    pub fn corner(&self, side: SideId) -> [f64; 2] {
         self.corners[side]
     }
 
@@ -35,21 +47,23 @@ impl Inspector {
         self.lines.clear();
         self.lines.extend(sides.iter().map(line));
         self.links.clear();
-        self.links
-            .extend((0..sides.len()).map(|i| [ring::previous(sides, i), ring::next(sides, i)]));
+        self.links.extend(SideId::all(sides.len()).map(|side| Links {
+            before: ring::previous(sides, side).index(),
+            after: ring::next(sides, side).index(),
+        }));
         self.corners.clear();
         let starts = self.links.iter().zip(&self.lines);
-        self.corners.extend(starts.map(|(link, line)| self.lines[link[0]].meet(line)));
+        self.corners.extend(starts.map(|(link, line)| self.lines[link.before].meet(line)));
 
         let mut is_convex = true;
-        for (side, &[before, after]) in self.links.iter().enumerate() {
+        for (side, &Links { before, after }) in self.links.iter().enumerate() {
             let (before, line, after) =
                 (&self.lines[before], &self.lines[side], &self.lines[after]);
             if before.turn_to(line) == 0 || line.turn_to(after) == 0 {
-                return Err(Flaw { side, cause: "three of the planes have no junction" });
+                return Err(Flaw::at(side, "three of the planes have no junction"));
             }
             if line.run(before, after) <= 0 {
-                return Err(Flaw { side, cause: "an edge is flipped or has no length" });
+                return Err(Flaw::at(side, "an edge is flipped or has no length"));
             }
             is_convex &= before.turn_to(line) > 0;
         }
@@ -58,16 +72,16 @@ impl Inspector {
             let turns =
                 ring::turning_number(self.lines[range.clone()].iter().map(OrientedLine::normal));
             if turns != if range.start == 0 { 1 } else { -1 } {
-                return Err(Flaw { side: range.start, cause: "a loop turns the wrong way" });
+                return Err(Flaw::at(range.start, "a loop turns the wrong way"));
             }
             moments.add_loop(self.corners[range].iter().copied());
         }
         if is_convex {
             Ok(moments.signed_area())
         } else if let Some(side) = self.crossing() {
-            Err(Flaw { side, cause: "its boundary meets itself" })
+            Err(Flaw::at(side, "its boundary meets itself"))
         } else if let Some(side) = self.stray_hole(sides) {
-            Err(Flaw { side, cause: "a hole lies outside it" })
+            Err(Flaw::at(side, "a hole lies outside it"))
         } else {
             Ok(moments.signed_area())
         }
@@ -76,22 +90,22 @@ impl Inspector {
     fn crossing(&mut self) -> Option<usize> {
         let (lines, links) = (&self.lines, &self.links);
         let corner = |index: usize| {
-            let (a, b) = (lines[links[index][0]], lines[index]);
+            let (a, b) = (lines[links[index].before], lines[index]);
             let size = |line: Line| f64::from(line.normal[0].abs().max(line.normal[1].abs()));
             let terms = size(a) * (b.offset as f64).abs() + size(b) * (a.offset as f64).abs();
             let slack = 8.0 * f64::EPSILON * terms / cross(a.normal, b.normal).abs() as f64;
             Bounds::around(self.corners[index], slack)
         };
         self.boxes.clear();
-        self.boxes.extend((0..lines.len()).map(|i| corner(i).with(corner(links[i][1]))));
+        self.boxes.extend((0..lines.len()).map(|i| corner(i).with(corner(links[i].after))));
         let segment = |i: usize| Segment {
-            from: Some(&lines[links[i][0]]),
+            from: Some(&lines[links[i].before]),
             line: &lines[i],
-            to: Some(&lines[links[i][1]]),
+            to: Some(&lines[links[i].after]),
         };
         let mut crossing = None;
         ring::meeting_pairs(&self.boxes, &mut self.order, |a, b| {
-            if !links[a].contains(&b) && segment(a).touches(&segment(b)) {
+            if links[a].before != b && links[a].after != b && segment(a).touches(&segment(b)) {
                 crossing = Some(a);
             }
         });

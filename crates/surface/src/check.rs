@@ -4,7 +4,9 @@
 use rayon::prelude::*;
 
 use crate::Error;
-use facetflow_kernel::{Inspector, MAX_IMAGE, MAX_OFFSET, Parts, Side, minus, ring};
+use facetflow_kernel::{
+    FacetId, Inspector, MAX_IMAGE, MAX_OFFSET, Parts, Side, SideId, minus, ring,
+};
 
 const BATCH: usize = 4096;
 
@@ -49,8 +51,7 @@ fn check_ranges(parts: &Parts) -> Result<(), Error> {
         return Err(Error::Invalid("the time or the height is not a finite number".into()));
     }
     let side_fits = |side: &Side| {
-        (side.neighbour as usize) < count
-            && side.image.iter().all(|i| i.unsigned_abs() <= MAX_IMAGE)
+        side.neighbour.index() < count && side.image.iter().all(|i| i.unsigned_abs() <= MAX_IMAGE)
     };
     let fault = |facet: usize| {
         let sides = parts.ring(facet);
@@ -81,24 +82,27 @@ fn check_facet(
 ) -> Result<(f64, usize), Error> {
     let (plane, sides) = (parts.plane(facet), parts.ring(facet));
     let shape = inspector.inspect(sides, |side| parts.line(plane, side));
-    let fault = |side: usize, cause: &str| {
+    let fault = |side: SideId, cause: &str| {
         let place = parts.lattice.chart().place(inspector.corner(side));
         Error::at(facet, Some(place).filter(|p| p[0].is_finite() && p[1].is_finite()), cause)
     };
     let (area, mut paired) = (shape.map_err(|flaw| fault(flaw.side, flaw.cause))?, 0);
-    for (index, side) in sides.iter().enumerate() {
-        let other = parts.ring(side.neighbour as usize);
-        if (other.len(), side.neighbour as usize) > (sides.len(), facet) {
+    for (index, side) in SideId::all(sides.len()).zip(sides) {
+        let other = parts.ring(side.neighbour.index());
+        if (other.len(), side.neighbour.index()) > (sides.len(), facet) {
             continue;
         }
         let before = sides[ring::previous(sides, index)];
-        let agrees = ring::twin(facet as u32, sides, index, other).is_some_and(|twin| {
+        let agrees = ring::twin(FacetId::new(facet), sides, index, other).is_some_and(|twin| {
             let onward = other[ring::next(other, twin)];
             other[twin].ridge == side.ridge
                 && onward.faces(before.neighbour, minus(before.image, side.image))
         });
         if !agrees {
-            return Err(fault(index, &format!("facet {} does not share its edge", side.neighbour)));
+            return Err(fault(
+                index,
+                &format!("facet {} does not share its edge", side.neighbour.0),
+            ));
         }
         paired += 1;
     }

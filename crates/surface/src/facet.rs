@@ -106,7 +106,7 @@ impl Outline {
         let first = self.corners.len();
         for side in sides {
             let position = self.lift(chart.place(start(side)));
-            let neighbour = side.neighbour as usize;
+            let neighbour = side.neighbour.index();
             let convex = side.ridge;
             self.corners.push(Corner { position, neighbour, convex, length: 0.0, held: false });
         }

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use crate::Surface;
 use crate::held::owner;
-use facetflow_kernel::{Image, Parts, Side, minus, plus};
+use facetflow_kernel::{FacetId, Image, Parts, Side, minus, plus};
 
 impl Surface {
     /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.
@@ -20,16 +20,16 @@ impl Surface {
         };
         let mut order: Vec<(u32, u32)> = (0..parts.offset.len()).into_par_iter().map(key).collect();
         order.par_sort_unstable();
-        let mut renumbered = vec![0; order.len()];
+        let mut renumbered = vec![FacetId(0); order.len()];
         for (new, &(_, old)) in order.iter().enumerate() {
-            renumbered[old as usize] = new as u32;
+            renumbered[old as usize] = FacetId::new(new);
         }
         let old = || order.iter().map(|&(_, old)| old as usize);
         let mut sides = Vec::with_capacity(parts.sides.len());
         let mut first_side = Vec::with_capacity(parts.first_side.len());
         first_side.push(0);
         for facet in old() {
-            let renumber = |s: &Side| Side { neighbour: renumbered[s.neighbour as usize], ..*s };
+            let renumber = |s: &Side| Side { neighbour: renumbered[s.neighbour], ..*s };
             sides.extend(parts.ring(facet).iter().map(renumber));
             first_side.push(sides.len() as u32);
         }
@@ -37,7 +37,7 @@ impl Surface {
         let offset = old().map(|facet| parts.offset[facet]).collect();
         let moved = |&side: &u32| {
             let (facet, index) = owner(&parts, side);
-            first_side[renumbered[facet] as usize] + index as u32
+            first_side[renumbered[facet]] + index as u32
         };
         let mut held: Vec<u32> = held.iter().map(moved).collect();
         held.sort_unstable();
@@ -61,7 +61,7 @@ impl Surface {
             parts.offset[facet] = parts.lattice.shifted(parts.plane(facet), own).c - level;
             let ring = parts.first_side[facet] as usize..parts.first_side[facet + 1] as usize;
             for side in &mut parts.sides[ring] {
-                side.image = minus(plus(side.image, own), moves[side.neighbour as usize]);
+                side.image = minus(plus(side.image, own), moves[side.neighbour]);
             }
         }
         Self { parts, chart, held }

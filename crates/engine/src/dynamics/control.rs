@@ -2,7 +2,8 @@
 
 use facetflow_kernel::Parts;
 
-use super::{Clock, Speeds};
+use super::Speeds;
+use crate::kinetic::Clock;
 use crate::{Goal, Settings};
 
 /// Steps of the default accuracy without a new low after which a facet goal is given up.

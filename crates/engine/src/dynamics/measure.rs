@@ -2,11 +2,10 @@
 
 use std::collections::HashMap;
 
-use facetflow_kernel::{Moments, Side, minus, ring, turn};
+use facetflow_kernel::{FacetId, Moments, Side, SideId, minus, ring, turn};
 use facetflow_plugin::{Facets, Needs};
 
-use super::Clock;
-use crate::kinetic::View;
+use crate::kinetic::{Clock, View};
 
 /// Buffers for a batch, kept from one to the next.
 #[derive(Debug, Default)]
@@ -41,7 +40,7 @@ pub(super) struct Moment<'a> {
 }
 
 impl Batch {
-    pub fn measure(&mut self, moment: Moment<'_>, facets: impl Iterator<Item = u32> + Clone) {
+    pub fn measure(&mut self, moment: Moment<'_>, facets: impl Iterator<Item = FacetId> + Clone) {
         for floats in [
             &mut self.projected_area,
             &mut self.area,
@@ -71,7 +70,7 @@ impl Batch {
             self.add_facet(&moment, facet, has_edges);
         }
         if moment.needs.any(Needs::NEIGHBOURS) {
-            let mut index_of: HashMap<u32, u32> = facets.clone().zip(0..).collect();
+            let mut index_of: HashMap<FacetId, u32> = facets.clone().zip(0..).collect();
             for side in facets.flat_map(|facet| moment.view.ring(facet)) {
                 let index = *index_of.entry(side.neighbour).or_insert_with(|| {
                     self.add_facet(&moment, side.neighbour, false);
@@ -83,7 +82,7 @@ impl Batch {
     }
 
     #[inline(always)]
-    fn add_facet(&mut self, moment: &Moment<'_>, facet: u32, has_edges: bool) {
+    fn add_facet(&mut self, moment: &Moment<'_>, facet: FacetId, has_edges: bool) {
         let &Moment { view, clock, normals, tick, needs } = moment;
         let normal = normals[usize::from(view.orientation(facet))];
         let moments = if has_edges || needs.any(Needs::PERIMETER) {
@@ -115,7 +114,7 @@ impl Batch {
     fn add_edges(
         &mut self,
         moment: &Moment<'_>,
-        facet: u32,
+        facet: FacetId,
         normal: [f64; 3],
         has_edges: bool,
     ) -> Moments {
@@ -133,10 +132,10 @@ impl Batch {
             return moments;
         }
         ring::loops(sides).for_each(|range| lengths[range].rotate_right(1));
-        for (index, side) in sides.iter().enumerate() {
+        for (index, side) in SideId::all(sides.len()).zip(sides) {
             self.edge_convex.push(side.ridge);
             self.edge_normal.push(normals[usize::from(view.orientation(side.neighbour))]);
-            self.edge_previous.push((first_edge + ring::previous(sides, index)) as u32);
+            self.edge_previous.push((first_edge + ring::previous(sides, index).index()) as u32);
             self.edge_spoke_convex.push(is_spoke_convex(view, facet, sides, index));
         }
         self.edge_start.push(self.edge_length.len() as u32);
@@ -160,7 +159,7 @@ impl Batch {
 }
 
 /// Whether the third edge at the start of a side is a ridge.
-fn is_spoke_convex(view: View<'_>, facet: u32, sides: &[Side], index: usize) -> bool {
+fn is_spoke_convex(view: View<'_>, facet: FacetId, sides: &[Side], index: SideId) -> bool {
     let (before, side) = (sides[ring::previous(sides, index)], sides[index]);
     if before.ridge == side.ridge {
         // All three edges agree exactly where the gradients turn left.
@@ -174,12 +173,12 @@ fn is_spoke_convex(view: View<'_>, facet: u32, sides: &[Side], index: usize) -> 
     } else {
         (right, side, before.image)
     };
-    let meets_facet = |at: usize| {
+    let meets_facet = |at: SideId| {
         let beside =
             if left.len() <= right.len() { ring::previous(ring, at) } else { ring::next(ring, at) };
         ring[beside].faces(facet, minus([0, 0], image))
     };
-    let spoke = (0..ring.len()).find(|&at| {
+    let spoke = SideId::all(ring.len()).find(|&at| {
         ring[at].faces(across.neighbour, minus(across.image, image)) && meets_facet(at)
     });
     spoke.is_some_and(|at| ring[at].ridge)

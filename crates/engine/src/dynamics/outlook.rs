@@ -1,21 +1,21 @@
 //! Sizing up the law at the start of a step.
 
-use facetflow_kernel::Parts;
+use facetflow_kernel::{FacetId, Parts};
 use facetflow_plugin::Needs;
 
-use super::{Clock, Control, Outlook, Pace, Reading, Speeds, Surveyor};
+use super::{Control, Outlook, Pace, Reading, Speeds, Surveyor};
 use crate::Error;
-use crate::kinetic::{Stage, TICKS};
+use crate::kinetic::{Clock, KineticMesh, TICKS, Tick};
 
 /// How far a typical facet is moved to see how its velocity responds, as a share of its rise.
 const PROBE: f64 = 1e-4;
 
 impl Surveyor<'_> {
-    /// Reads the law on a stage at rest. Before the first step there are no `paces`, and they are
+    /// Reads the law on a mesh at rest. Before the first step there are no `paces`, and they are
     /// made by moving every plane a little, with no events, and reading the law again.
     pub fn size_up(
         &self,
-        stage: &mut Stage,
+        mesh: &mut KineticMesh,
         parts: &Parts,
         last: &Control,
         time_left: Option<f64>,
@@ -23,13 +23,7 @@ impl Surveyor<'_> {
         paces: &mut Vec<Pace>,
     ) -> Result<Outlook, Error> {
         readings.resize(parts.offset.len(), Reading::default());
-        self.read(
-            stage.view(parts),
-            &Clock::new(parts, 0.0, 0.0),
-            0.0,
-            |facet| facet as u32,
-            readings,
-        )?;
+        self.read(mesh.view(parts), &Clock::new(parts, 0.0, 0.0), 0.0, FacetId::new, readings)?;
         let speeds = Speeds::of(parts, readings);
         let is_stiff = self
             .needs
@@ -46,10 +40,10 @@ impl Surveyor<'_> {
         let moment =
             (PROBE * speeds.rise / speeds.scale()).min(0.1 * time_left.unwrap_or(f64::INFINITY));
         let (clock, mut later) = (Clock::new(parts, moment, speeds.drift), readings.clone());
-        for (plane, reading) in stage.planes().iter_mut().zip(&*readings) {
-            plane.set_rate(clock.rate(speeds.capped(reading.velocity)), 0);
+        for (plane, reading) in mesh.planes().iter_mut().zip(&*readings) {
+            plane.set_rate(clock.rate(speeds.capped(reading.velocity)), Tick::START);
         }
-        self.read(stage.view(parts), &clock, TICKS as f64, |facet| facet as u32, &mut later)?;
+        self.read(mesh.view(parts), &clock, TICKS as f64, FacetId::new, &mut later)?;
         *paces = readings.iter().map(|reading| Pace::first(reading.velocity)).collect();
         later
             .iter_mut()

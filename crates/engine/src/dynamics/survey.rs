@@ -1,14 +1,13 @@
 //! Asking the law, batch by batch and on all cores.
 
-use facetflow_kernel::scramble;
+use facetflow_kernel::{FacetId, scramble, uniform};
 use facetflow_plugin::{Law, Needs, Totals};
 use rayon::prelude::*;
 
 use super::measure::{Batch, Moment};
 use super::whole_surface::WholeSurface;
-use super::{Clock, uniform};
 use crate::Error;
-use crate::kinetic::View;
+use crate::kinetic::{Clock, View};
 
 /// Facets per call of the law. It is fixed, so that sums do not depend on the threads.
 const BATCH: usize = 512;
@@ -39,7 +38,7 @@ impl Surveyor<'_> {
         view: View<'_>,
         clock: &Clock,
         tick: f64,
-        facet: impl Fn(usize) -> u32 + Sync,
+        facet: impl Fn(usize) -> FacetId + Sync,
         readings: &mut [Reading],
     ) -> Result<(), Error> {
         let moment = Moment { view, clock, normals: self.normals, tick, needs: self.needs };
@@ -71,7 +70,7 @@ impl Surveyor<'_> {
     fn read_whole_surface(
         &self,
         moment: Moment<'_>,
-        facet: impl Fn(usize) -> u32,
+        facet: impl Fn(usize) -> FacetId,
         readings: &mut [Reading],
     ) -> Result<(), String> {
         let whole = WholeSurface::measure(self, moment);
@@ -92,12 +91,12 @@ impl Surveyor<'_> {
         &self,
         batch: &mut Batch,
         moment: Moment<'_>,
-        facets: impl Iterator<Item = u32> + Clone,
+        facets: impl Iterator<Item = FacetId> + Clone,
     ) {
         batch.measure(moment, facets.clone());
         if self.needs.any(Needs::RANDOM) {
             let seed = scramble(self.seed, moment.tick.to_bits());
-            batch.random.extend(facets.map(|facet| uniform(scramble(seed, u64::from(facet)))));
+            batch.random.extend(facets.map(|facet| uniform(scramble(seed, u64::from(facet.0)))));
         }
     }
 
@@ -110,7 +109,7 @@ impl Surveyor<'_> {
         );
         let share = |batch: &mut Batch, first: usize| {
             let size = BATCH.min(count - first);
-            self.measure(batch, moment, first as u32..(first + size) as u32);
+            self.measure(batch, moment, (first..first + size).map(FacetId::new));
             let mut facets = batch.facets(size);
             facets.time = clock.time(0.0);
             let [area, perimeter]: [f64; 2] =

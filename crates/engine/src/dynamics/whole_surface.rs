@@ -1,5 +1,6 @@
 //! The one batch that a law with [`Needs::WHOLE_SURFACE`] is given: every living facet.
 
+use facetflow_kernel::FacetId;
 use facetflow_plugin::{Facets, Needs};
 use rayon::prelude::*;
 
@@ -35,15 +36,15 @@ impl WholeSurface {
     /// The moment's view must hold every tile, with all of them at the moment's tick.
     pub fn measure(surveyor: &Surveyor<'_>, moment: Moment<'_>) -> Self {
         let living = moment.view.facets();
-        let mut index_of = vec![u32::MAX; living.last().map_or(0, |&last| last as usize + 1)];
+        let mut index_of = vec![u32::MAX; living.last().map_or(0, |&last| last.index() + 1)];
         for (index, &facet) in living.iter().enumerate() {
-            index_of[facet as usize] = index as u32;
+            index_of[facet] = index as u32;
         }
         // Neighbours are found by `index_of`, so no piece need describe those around it.
         let has_neighbours = moment.needs.any(Needs::NEIGHBOURS);
         let needs = if has_neighbours { moment.needs | Needs::EDGES } else { moment.needs };
         let needs = Needs(needs.0 & !Needs::NEIGHBOURS.0);
-        let measure = |facets: &[u32]| {
+        let measure = |facets: &[FacetId]| {
             let mut piece = Batch::default();
             surveyor.measure(&mut piece, Moment { needs, ..moment }, facets.iter().copied());
             piece
@@ -52,7 +53,7 @@ impl WholeSurface {
         let mut whole = Self::joining(&pieces);
         if has_neighbours {
             let sides = living.iter().flat_map(|&facet| moment.view.ring(facet));
-            whole.edge_neighbour = sides.map(|side| index_of[side.neighbour as usize]).collect();
+            whole.edge_neighbour = sides.map(|side| index_of[side.neighbour]).collect();
         }
         Self { index_of, ..whole }
     }
@@ -90,8 +91,8 @@ impl WholeSurface {
     }
 
     /// Where a living facet is in the arrays.
-    pub fn index_of(&self, facet: u32) -> usize {
-        self.index_of[facet as usize] as usize
+    pub fn index_of(&self, facet: FacetId) -> usize {
+        self.index_of[facet] as usize
     }
 
     pub fn facets(&self) -> Facets<'_> {

@@ -1,183 +1,187 @@
-//! Collapse and tidy: the surface as it stands at the instant itself.
+//! Collapse: the surface as it stands at the instant itself.
+//!
+//! Afterwards no dart has zero length, junctions that coincide are one point, and no point lies
+//! inside a dart.
 //!
 //! ```text
-//!        \ corner /                     \     /
-//!         \      /                       \   /
-//!          o          sheet     ->        \ /
-//!   o-------------------o  side      o-----o-----o    both darts of the side are cut
+//!                         before                            after
+//!
+//!                     \    own    /                       \  own  /
+//!   Failure::Edge      o--side---o              ->            o          merge_points, drop_edge
+//!                     /   other   \                       / other \
+//!
+//!                       \ corner /                          \   /
+//!   Failure::Contact        o      sheet        ->           \ /
+//!                   o-------------------o side          o-----o-----o    cut
 //! ```
 
-use facetflow_kernel::surgery::{Dart, NONE, Patch};
-use facetflow_kernel::{OrientedLine, minus};
+use facetflow_kernel::surgery::{Dart, DartId, PointId, SheetId};
+use facetflow_kernel::{OrientedLine, SideId, minus};
+use smallvec::SmallVec;
 
-use super::Interrupt;
-use super::scene::{Span, Theatre};
-use crate::kinetic::{Failure, Frozen, MovingLine};
+use super::builder::{PatchBuilder, StartLines};
+use super::gather::Gathered;
+use super::interrupt::Abort;
+use super::state::Span;
+use crate::kinetic::{LineAt, MovingLine};
+use crate::predict::Failure;
 
-/// Where a line crosses a side.
-pub(super) enum Landing {
-    Outside,
-    At(u32),
-    Within(u32),
+/// An edge that has shrunk to a point.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct VanishedEdge {
+    pub point: PointId,
+    pub left: SheetId,
+    pub right: SheetId,
 }
 
-impl Theatre<'_, '_, '_> {
+pub(super) struct Collapsed {
+    pub vanished_edges: SmallVec<[VanishedEdge; 8]>,
+    /// Whether some corner has reached a side.
+    pub has_contact: bool,
+}
+
+/// Where a line crosses a side.
+pub(super) enum Crossing {
+    Outside,
+    At(PointId),
+    Within(DartId),
+}
+
+impl PatchBuilder<'_, '_> {
     /// Merges the ends of vanished edges, and cuts every edge that a point lies on.
-    pub fn collapse(&mut self, patch: &mut Patch) -> Result<(), Interrupt> {
-        self.scene.clear(patch);
-        for index in 0..self.scene.seeds.len() {
-            let seed = self.scene.seeds[index];
-            // A seed from an undone event may be a piece that is no more.
-            if self.mesh.view().record(seed).sides > 0 {
-                self.sheet(patch, seed)?;
-            }
-        }
-        let mut done = 0;
-        while let Some(&(sheet, failure)) = self.scene.failures.get(done) {
-            done += 1;
+    #[inline]
+    pub fn collapse(&mut self, gathered: &Gathered) -> Result<Collapsed, Abort> {
+        let mut has_contact = false;
+        for &(sheet, failure) in &gathered.failures {
             match failure {
                 Failure::Edge(side) => {
-                    let start = self.corner(patch, sheet, side as usize)?;
-                    let end =
-                        self.corner(patch, sheet, self.next_side(patch, sheet, side as usize))?;
-                    self.scene.merge_points(start, end);
+                    let start = self.corner(sheet, side)?;
+                    let end = self.corner(sheet, self.next_side(sheet, side))?;
+                    self.state.merge_points(start, end);
                 }
                 Failure::Contact { corner, side } => {
-                    self.corner(patch, sheet, corner as usize)?;
-                    self.dart(patch, sheet, side as usize)?;
+                    self.corner(sheet, corner)?;
+                    self.dart(sheet, side)?;
+                    has_contact = true;
                 }
             }
         }
-        self.scene.is_sealed = true;
-        for index in 0..done {
-            if let (sheet, Failure::Contact { corner, side }) = self.scene.failures[index] {
-                let dart = self.scene.first_dart(sheet, corner as usize);
-                let ([arm, other_arm], target) =
-                    (self.start_lines(patch, dart), self.line(patch, sheet, side as usize));
-                let across = if arm.is_parallel_to(&target) { other_arm } else { arm };
-                self.pin(patch, sheet, side as usize, across, patch.dart(dart).start)?;
+        // Only now does each side that a cut may have to pass through have its dart.
+        for &(sheet, failure) in &gathered.failures {
+            if let Failure::Contact { corner, side } = failure {
+                let dart = self.dart(sheet, corner)?;
+                let arms = self.start_lines(dart);
+                let is_along_side = arms.along.is_parallel_to(&self.line(sheet, side));
+                let across = if is_along_side { arms.across } else { arms.along };
+                let point = self.corner(sheet, corner)?;
+                self.put_point_on_side(sheet, side, across, point)?;
             }
         }
-        for dart in patch.darts.iter_mut().filter(|dart| dart.start != NONE) {
-            dart.start = self.scene.point(dart.start);
+        for dart in self.state.patch.dart_ids() {
+            let start = self.state.patch[dart].start;
+            self.state.patch[dart].start = start.map(|point| self.state.merged_point(point));
         }
-        for index in 0..done {
-            if let (sheet, Failure::Edge(side)) = self.scene.failures[index] {
-                let dart = self.scene.first_dart(sheet, side as usize);
-                if patch.dart(dart).twin != NONE {
-                    self.scene.vanished_edges.push([
-                        patch.dart(dart).start,
-                        sheet,
-                        patch.twin(dart).sheet,
-                    ]);
-                    patch.drop_edge(dart);
-                }
+        let mut vanished_edges = SmallVec::new();
+        for &(left, failure) in &gathered.failures {
+            if let Failure::Edge(side) = failure
+                && let Some(dart) = self.state.first_dart(left, side)
+                && let Dart { start: Some(point), is_dropped: false, .. } = self.state.patch[dart]
+            {
+                vanished_edges.push(VanishedEdge {
+                    point,
+                    left,
+                    right: self.state.patch.twin(dart).sheet,
+                });
+                self.state.patch.drop_edge(dart);
             }
         }
-        Ok(())
+        Ok(Collapsed { vanished_edges, has_contact })
     }
 
     /// Puts `point` on a side where `across` crosses it, and so on through any slivers behind.
-    fn pin(
+    fn put_point_on_side(
         &mut self,
-        patch: &mut Patch,
-        sheet: u32,
-        side: usize,
+        sheet: SheetId,
+        side: SideId,
         across: MovingLine,
-        point: u32,
-    ) -> Result<(), Interrupt> {
-        let dart = match self.land(patch, sheet, side, across)? {
-            Landing::Outside => return Ok(()),
-            Landing::At(other) => {
-                self.scene.merge_points(point, other);
+        point: PointId,
+    ) -> Result<(), Abort> {
+        let dart = match self.crossing(sheet, side, across)? {
+            Crossing::Outside => return Ok(()),
+            Crossing::At(other) => {
+                self.state.merge_points(point, other);
                 return Ok(());
             }
-            Landing::Within(dart) => dart,
+            Crossing::Within(dart) => dart,
         };
-        let behind = self.cut(patch, dart, across, point) + 1;
-        let (sheet, time) = (patch.dart(behind).sheet, self.scene.time);
-        if !self.scene.taken[sheet as usize].is_failing {
+        let [_, behind] = self.cut(dart, across, point);
+        let sheet = self.state.patch[behind].sheet;
+        if !self.state.sheets[sheet].is_failing {
             return Ok(());
         }
-        let [line, across] = self.start_lines(patch, behind);
-        for side in 0..self.mesh.view().ring(patch.sheets[sheet as usize].facet).len() {
-            if self.scene.first_dart(sheet, side) != NONE {
+        let time = self.state.time;
+        let StartLines { along, across } = self.start_lines(behind);
+        for side in SideId::all(self.ring(sheet).len()) {
+            if self.state.first_dart(sheet, side).is_some() {
                 let [other, line, crossing] =
-                    [self.line(patch, sheet, side), line, across].map(|l| l.at(&time));
-                if other.opposes(&line) && Frozen::determinant_sign(&line, &crossing, &other) == 0 {
-                    self.pin(patch, sheet, side, across, point)?;
+                    [self.line(sheet, side), along, across].map(|l| l.at(&time));
+                if other.opposes(&line) && LineAt::determinant_sign(&line, &crossing, &other) == 0 {
+                    self.put_point_on_side(sheet, side, across, point)?;
                 }
             }
         }
         Ok(())
     }
 
-    pub fn land(
+    /// Where `across` crosses a side at this instant. An end that it passes through becomes a point.
+    pub fn crossing(
         &mut self,
-        patch: &mut Patch,
-        sheet: u32,
-        side: usize,
+        sheet: SheetId,
+        side: SideId,
         across: MovingLine,
-    ) -> Result<Landing, Interrupt> {
-        let (time, mut dart) = (self.scene.time, self.dart(patch, sheet, side)?);
-        let [line, from] = self.start_lines(patch, dart).map(|line| line.at(&time));
-        let across = across.at(&time);
+    ) -> Result<Crossing, Abort> {
+        let time = self.state.time;
+        let mut dart = self.dart(sheet, side)?;
+        let start = self.start_lines(dart);
+        let [line, from, across] = [start.along, start.across, across].map(|line| line.at(&time));
         match line.run(&from, &across) {
-            ..0 => return Ok(Landing::Outside),
-            0 => return self.corner(patch, sheet, side).map(Landing::At),
+            ..0 => return Ok(Crossing::Outside),
+            0 => return self.corner(sheet, side).map(Crossing::At),
             1.. => {}
         }
-        let next = self.next_side(patch, sheet, side);
+        let next = self.next_side(sheet, side);
         loop {
-            let later = self.scene.spans[dart as usize].later;
-            let to = if later == NONE {
-                self.line(patch, sheet, next)
-            } else {
-                self.start_lines(patch, later)[1]
-            };
+            let later = self.state.spans[dart].later;
+            let to = later
+                .map_or_else(|| self.line(sheet, next), |later| self.start_lines(later).across);
             match (line.run(&across, &to.at(&time)), later) {
-                (1.., _) => return Ok(Landing::Within(dart)),
-                (0, NONE) => return self.corner(patch, sheet, next).map(Landing::At),
-                (0, _) => return Ok(Landing::At(patch.dart(later).start)),
-                (_, NONE) => return Ok(Landing::Outside),
-                _ => dart = later,
+                (1.., _) => return Ok(Crossing::Within(dart)),
+                (0, None) => return self.corner(sheet, next).map(Crossing::At),
+                (0, Some(later)) => {
+                    let cut = self.state.patch[later].start.expect("a cut is made at a point");
+                    return Ok(Crossing::At(cut));
+                }
+                (..0, None) => return Ok(Crossing::Outside),
+                (..0, Some(later)) => dart = later,
             }
         }
     }
 
-    /// Cuts a dart and its twin at a point. Returns the dart's new half; the twin's follows it.
-    pub fn cut(&mut self, patch: &mut Patch, dart: u32, across: MovingLine, point: u32) -> u32 {
-        let (twin, image) = (patch.dart(dart).twin, patch.dart(dart).across);
-        let (scene, periods) = (&mut *self.scene, &self.mesh.view().parts().lattice.periods);
-        let first_cut = scene.cuts.len() as u32;
-        scene.cuts.extend([across, across.shifted(minus([0, 0], image), periods)]);
-        let halves = [dart, twin].map(|old| Dart { start: point, ..*patch.dart(old) });
-        let spans = [(dart, 0), (twin, 1)]
-            .map(|(old, cut)| Span { cut: first_cut + cut, ..scene.spans[old as usize] });
-        let half = scene.add_edge(patch, halves, spans);
-        (scene.spans[dart as usize].later, scene.spans[twin as usize].later) = (half, half + 1);
-        patch.pair(dart, half + 1, image);
-        patch.pair(half, twin, image);
-        half
-    }
-
-    /// Closes slivers, and joins the facets that then meet in one plane. The larger keeps its rate:
-    /// the instant is no whole tick, so no other rate would be exact.
-    pub fn tidy(&mut self, patch: &mut Patch) -> Result<(), Interrupt> {
-        self.scene.slivers = patch.tidy(&mut self.scene.seams)?;
-        self.scene.is_tidied = true;
-        for &(first, second, _) in &self.scene.seams {
-            for sheet in [first, second] {
-                patch.sheets[sheet as usize].weight = self
-                    .mesh
-                    .view()
-                    .area(patch.sheets[sheet as usize].facet, self.scene.time.rough);
-            }
-        }
-        Ok(self
-            .scene
-            .seams
-            .iter()
-            .try_for_each(|&(first, second, across)| patch.join(first, second, across))?)
+    /// Cuts a dart and its twin at a point. Returns their new halves, which leave the point.
+    pub fn cut(&mut self, dart: DartId, across: MovingLine, point: PointId) -> [DartId; 2] {
+        let state = &mut *self.state;
+        let Dart { twin, across: image, .. } = state.patch[dart];
+        let periods = &self.mesh.view().parts().lattice.periods;
+        let first_cut = state.cuts.len() as u32;
+        state.cuts.extend([across, across.shifted(minus([0, 0], image), periods)]);
+        let halves = [dart, twin].map(|old| Dart { start: Some(point), ..state.patch[old] });
+        let spans = [(dart, first_cut), (twin, first_cut + 1)]
+            .map(|(old, cut)| Span { cut: Some(cut), ..state.spans[old] });
+        let [half, twin_half] = state.add_edge(halves, spans);
+        state.spans[dart].later = Some(half);
+        state.spans[twin].later = Some(twin_half);
+        state.patch.pair(dart, twin_half, image);
+        state.patch.pair(half, twin, image);
+        [half, twin_half]
     }
 }

@@ -1,4 +1,7 @@
-//! Direct paths for the commonest events. Tests hold them equal to the general procedure.
+//! Direct paths for the two commonest events: a triangle that vanishes, and a neighbour switch.
+//!
+//! They take only events with one resolution and nothing else at their instant, and give the same
+//! mesh as the general procedure; tests hold them to that.
 //!
 //! ```text
 //!    \    own    /                \  own  /
@@ -11,155 +14,155 @@
 
 use std::cmp::Ordering;
 
-use facetflow_kernel::{Line, OrientedLine, Side, minus, ring, turn};
+use facetflow_kernel::{FacetId, Line, OrientedLine, Side, SideId, minus, ring, turn};
 use facetflow_surface::EventKind;
 
-use super::scene::rewind;
-use super::{Interrupt, Surgeon};
-use crate::kinetic::{Change, Forecast, Happening, Instant, Mesh, MovingLine, vanishing};
+use super::builder::rewind;
+use super::interrupt::{Interrupt, Invariant, Postponed};
+use super::state::EventState;
+use crate::kinetic::{Change, Forecast, Instant, MeshMut, PerformedEvent, Splice};
+use crate::predict::vanishing;
 
-/// A facet, an index into its ring, and the side to put there, or none to take one out.
-type Edit = (u32, usize, Option<Side>);
-
-/// How a facet's own first failure compares with an event, or None if that is too close to tell.
-fn readiness(
-    mesh: &mut Mesh<'_>,
-    facet: u32,
-    time: &Instant,
-) -> Result<Option<Ordering>, Interrupt> {
-    rewind(mesh, facet, time)?;
-    match Instant::rough_order(mesh.view().record(facet).forecast.time, time.rough) {
-        Some(Ordering::Less) => Err(Interrupt::After(facet)),
-        order => Ok(order),
-    }
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direct {
+    Performed,
+    /// The event needs the general procedure.
+    Declined,
 }
 
-impl Surgeon {
-    /// False if the event needs the general procedure.
-    pub(super) fn perform_directly(
-        &mut self,
-        mesh: &mut Mesh<'_>,
-        facet: u32,
-    ) -> Result<bool, Interrupt> {
-        let record = mesh.view().record(facet);
-        match record.forecast.lone_edge {
-            u32::MAX if record.sides == 3 => self.remove_triangle(mesh, facet),
-            u32::MAX => Ok(false),
-            edge => {
-                let other = mesh.view().ring(facet)[edge as usize].neighbour;
-                if mesh.view().owns(other)
-                    && mesh.view().record(other).sides == 3
-                    && mesh.view().record(other).forecast.time == record.forecast.time
-                {
-                    return self.remove_triangle(mesh, other);
-                }
-                self.switch(mesh, facet, edge as usize)
-            }
+pub(super) struct DirectPath<'a, 'm> {
+    pub state: &'a mut EventState,
+    pub mesh: &'a mut MeshMut<'m>,
+}
+
+impl DirectPath<'_, '_> {
+    /// Performs the first failure of `facet`, if it is of either kind.
+    #[inline]
+    pub fn perform(&mut self, facet: FacetId) -> Result<Direct, Interrupt> {
+        let view = self.mesh.view();
+        let record = view.record(facet);
+        let Some(edge) = record.forecast.lone_edge else {
+            return if record.sides == 3 {
+                self.remove_triangle(facet)
+            } else {
+                Ok(Direct::Declined)
+            };
+        };
+        let other = view.ring(facet)[edge].neighbour;
+        if view.owns(other)
+            && view.record(other).sides == 3
+            && view.record(other).forecast.time == record.forecast.time
+        {
+            return self.remove_triangle(other);
+        }
+        self.switch(facet, edge)
+    }
+
+    /// Takes a facet back to the event's instant. True if it is sure not to fail then.
+    fn outlasts_event(&mut self, facet: FacetId) -> Result<bool, Interrupt> {
+        let time = &self.state.time;
+        rewind(self.mesh, facet, time)?;
+        match Instant::rough_order(self.mesh.view().record(facet).forecast.time, time.rough) {
+            Some(Ordering::Less) => Err(Postponed::After(facet).into()),
+            order => Ok(order.is_some()),
         }
     }
 
-    /// Sets the event's time and place from the edge between the first and last of three lines.
-    fn time_edge(
-        &mut self,
-        mesh: &Mesh<'_>,
-        facet: u32,
-        sides: [Side; 3],
-    ) -> Result<Instant, Interrupt> {
-        let plane = mesh.view().plane(facet);
-        let lines: [MovingLine; 3] = sides.map(|side| mesh.view().line(plane, &side));
-        let time = vanishing(&lines).ok_or(Interrupt::NoFit)?;
-        self.scene.place = plane.lift(lines[0].meet(&lines[1], time.rough), time.rough);
-        self.scene.set_time(time).map(|()| time)
+    /// Makes the vanishing of the middle one of three sides the event in hand.
+    fn begin(&mut self, facet: FacetId, sides: [Side; 3]) -> Result<(), Interrupt> {
+        let view = self.mesh.view();
+        let plane = view.plane(facet);
+        let lines = sides.map(|side| view.line(plane, &side));
+        let time = vanishing(&lines).ok_or(Invariant::QueuedFacetFails)?;
+        self.state.place = plane.lift(lines[0].meet(&lines[1], time.rough), time.rough);
+        self.state.set_time(time)
     }
 
-    fn rewrite(&mut self, mesh: &mut Mesh<'_>, kind: EventKind, edits: &[Edit]) {
-        let time = self.scene.time;
-        mesh.begin(time, Happening { kind, place: self.scene.place, resolutions: 1, chosen: 0 });
-        for &(facet, index, side) in edits {
+    fn commit(&mut self, kind: EventKind, splices: &[(FacetId, Splice)]) {
+        let Self { state, mesh } = self;
+        mesh.begin(state.time, PerformedEvent::unambiguous(kind, state.place));
+        for &(facet, splice) in splices {
             mesh.touch(facet, Change::Edges);
-            mesh.splice(facet, index, side);
-            let forecast = self.scene.predictor.predict(mesh.view(), facet, &time);
+            mesh.splice(facet, splice);
+            let forecast = state.predictor.predict(mesh.view(), facet, &state.time);
             mesh.set_forecast(facet, forecast);
         }
     }
 
-    fn remove_triangle(&mut self, mesh: &mut Mesh<'_>, facet: u32) -> Result<bool, Interrupt> {
-        let &[a, b, c] = mesh.view().ring(facet) else { return Ok(false) };
-        let [first, second, third] =
-            [a, b, c].map(|side| mesh.view().plane(side.neighbour).start());
+    fn remove_triangle(&mut self, facet: FacetId) -> Result<Direct, Interrupt> {
+        let view = self.mesh.view();
+        let Ok(sides) = <[Side; 3]>::try_from(view.ring(facet)) else {
+            return Ok(Direct::Declined);
+        };
+        let [first, second, third] = sides.map(|side| view.plane(side.neighbour).start());
         if turn(first, second, third) == 0 {
-            return Ok(false);
+            return Ok(Direct::Declined);
         }
-        let time = self.time_edge(mesh, facet, [a, b, c])?;
-        let mut edits = [a, b, c].map(|side| (side.neighbour, 0, None));
-        for (neighbour, index, _) in &mut edits {
-            readiness(mesh, *neighbour, &time)?;
-            let (sides, edge) = (
-                mesh.view().ring(*neighbour),
-                mesh.view().record(*neighbour).forecast.lone_edge as usize,
-            );
-            if sides.get(edge).is_none_or(|side| side.neighbour != facet) {
-                return Ok(false);
+        self.begin(facet, sides)?;
+        let mut splices = sides.map(|side| (side.neighbour, Splice::Remove(SideId(0))));
+        for (neighbour, splice) in &mut splices {
+            self.outlasts_event(*neighbour)?;
+            let view = self.mesh.view();
+            match view.record(*neighbour).forecast.lone_edge {
+                Some(edge) if view.ring(*neighbour)[edge].neighbour == facet => {
+                    *splice = Splice::Remove(edge)
+                }
+                _ => return Ok(Direct::Declined),
             }
-            *index = edge;
         }
-        self.rewrite(mesh, EventKind::FacetVanish, &edits);
-        mesh.touch(facet, Change::Edges);
-        mesh.set_ring(facet, &[]);
-        mesh.set_forecast(facet, Forecast::NEVER);
-        Ok(true)
+        self.commit(EventKind::FacetVanish, &splices);
+        self.mesh.touch(facet, Change::Edges);
+        self.mesh.set_ring(facet, &[]);
+        self.mesh.set_forecast(facet, Forecast::NEVER);
+        Ok(Direct::Performed)
     }
 
-    fn switch(&mut self, mesh: &mut Mesh<'_>, own: u32, edge: usize) -> Result<bool, Interrupt> {
-        let sides = mesh.view().ring(own);
-        let before = ring::previous(sides, edge);
-        let [back, other, front] =
-            [before, edge, ring::next(sides, edge)].map(|index| sides[index]);
+    fn switch(&mut self, own: FacetId, edge: SideId) -> Result<Direct, Interrupt> {
+        let view = self.mesh.view();
+        let sides = view.ring(own);
+        let [before, _, after] = ring::with_ends(sides, edge);
+        let [back, other, front] = [before, edge, after].map(|side| sides[side]);
+        let facets = [own, back.neighbour, other.neighbour, front.neighbour];
         let [own_plane, back_plane, other_plane, front_plane] =
-            [own, back.neighbour, other.neighbour, front.neighbour]
-                .map(|facet| mesh.view().plane(facet).motion());
+            facets.map(|facet| view.plane(facet).motion());
         if turn(back_plane, front_plane, own_plane) == 0
             || turn(back_plane, front_plane, other_plane) == 0
         {
-            return Ok(false);
+            return Ok(Direct::Declined);
         }
-        let time = self.time_edge(mesh, own, [back, other, front])?;
-        readiness(mesh, other.neighbour, &time)?;
-        if readiness(mesh, back.neighbour, &time)?.is_none()
-            || readiness(mesh, front.neighbour, &time)?.is_none()
-        {
-            return Ok(false);
+        self.begin(own, [back, other, front])?;
+        self.outlasts_event(other.neighbour)?;
+        if !self.outlasts_event(back.neighbour)? || !self.outlasts_event(front.neighbour)? {
+            return Ok(Direct::Declined);
         }
-        let view = mesh.view();
-        let [sides, back_sides, other_sides, front_sides] =
-            [own, back.neighbour, other.neighbour, front.neighbour].map(|facet| view.ring(facet));
-        let twin = view.record(other.neighbour).forecast.lone_edge as usize;
-        if ring::twin(own, sides, edge, other_sides) != Some(twin) {
-            return Ok(false);
+        let view = self.mesh.view();
+        let [sides, back_sides, other_sides, front_sides] = facets.map(|facet| view.ring(facet));
+        let twin = ring::twin(own, sides, edge, other_sides).ok_or(Invariant::SideHasTwin)?;
+        if view.record(other.neighbour).forecast.lone_edge != Some(twin) {
+            return Ok(Direct::Declined);
         }
-        let (other_before, other_after) =
-            (ring::previous(other_sides, twin), ring::next(other_sides, twin));
+        let [other_before, _, other_after] = ring::with_ends(other_sides, twin);
         // Only where ridges and valleys alternate can the edge also pass neutrally.
         let is_saddle = back.ridge != other_sides[other_after].ridge
             && front.ridge != other_sides[other_before].ridge;
         if is_saddle && back.ridge != front.ridge {
-            return Ok(false);
+            return Ok(Direct::Declined);
         }
         let line = |across| Line::between(back_plane, across, true);
         let ridge = line(front_plane).run(&line(other_plane), &line(own_plane)) > 0;
-        let in_back = ring::twin(own, sides, before, back_sides).ok_or(Interrupt::NoFit)?;
+        let in_back = ring::twin(own, sides, before, back_sides).ok_or(Invariant::SideHasTwin)?;
         let in_front = ring::twin(other.neighbour, other_sides, other_before, front_sides)
-            .ok_or(Interrupt::NoFit)?;
+            .ok_or(Invariant::SideHasTwin)?;
         let facing = |to: Side, from: Side| {
             Side::new(to.neighbour, minus(to.image, from.image), ridge, false)
         };
-        let edits = [
-            (own, edge, None),
-            (other.neighbour, twin, None),
-            (back.neighbour, in_back, Some(facing(front, back))),
-            (front.neighbour, in_front, Some(facing(back, front))),
+        let splices = [
+            (own, Splice::Remove(edge)),
+            (other.neighbour, Splice::Remove(twin)),
+            (back.neighbour, Splice::Insert { side: facing(front, back), before: in_back }),
+            (front.neighbour, Splice::Insert { side: facing(back, front), before: in_front }),
         ];
-        self.rewrite(mesh, EventKind::NeighbourSwitch, &edits);
-        Ok(true)
+        self.commit(EventKind::NeighbourSwitch, &splices);
+        Ok(Direct::Performed)
     }
 }

@@ -1,54 +1,53 @@
-//! Naming an event afterwards, from what it did.
+//! Naming an event afterwards, from what its phases did. The name never bears on the mesh.
 
-use facetflow_kernel::surgery::{NONE, Patch, Ribbon};
 use facetflow_surface::EventKind;
 
-use super::regroup::Outcome;
-use super::scene::Scene;
-use crate::kinetic::{Failure, Happening};
+use super::regroup::Regrouped;
+use super::state::EventState;
+use super::tidy::Tidied;
+use super::unfold::{Choice, StripKind};
+use crate::kinetic::PerformedEvent;
 
-impl Scene {
-    pub fn name(&self, patch: &Patch, ribbons: &[Ribbon], outcome: &Outcome) -> Happening {
-        let [resolutions, chosen] = self.ballot.first.unwrap_or([1, 0]);
-        Happening {
-            kind: self.kind(patch, ribbons, outcome),
-            place: self.place,
-            resolutions,
-            chosen,
-        }
+pub(super) fn describe(
+    state: &EventState,
+    tidied: &Tidied<'_>,
+    regrouped: &Regrouped<'_>,
+) -> PerformedEvent {
+    let event = PerformedEvent::unambiguous(kind(state, tidied, regrouped), state.place);
+    match regrouped.unfolded.first_choice {
+        Some(Choice { resolutions, chosen }) => PerformedEvent { resolutions, chosen, ..event },
+        None => event,
     }
+}
 
-    fn kind(&self, patch: &Patch, ribbons: &[Ribbon], outcome: &Outcome) -> EventKind {
-        let (has_join, edges) = (!self.seams.is_empty(), self.vanished_edges.len());
-        let has_contact =
-            self.failures.iter().any(|failure| matches!(failure.1, Failure::Contact { .. }));
-        let is_pinch = self.slivers > 0 && (edges == 0 || outcome.splits > 0);
-        match outcome.vanished {
-            1.. if has_join => EventKind::StepRemoval,
-            1 => EventKind::FacetVanish,
-            2.. => EventKind::GroupVanish,
-            0 if has_join && is_pinch => EventKind::JoiningPinch,
-            0 if has_join => EventKind::FacetJoin,
-            0 if is_pinch && self.has_side_cut_twice(patch) => EventKind::SymmetricPinch,
-            0 if is_pinch => EventKind::AsymmetricPinch,
-            0 if self.slivers > 0 => EventKind::GapCloser,
-            0 if !has_contact && !ribbons.is_empty() => EventKind::GapOpener,
-            0 if has_contact && !ribbons.is_empty() && ribbons[0].is_extension => {
-                EventKind::WedgeExtension
-            }
-            0 if has_contact && !ribbons.is_empty() => EventKind::WedgeSplit,
-            0 if has_contact && self.cuts.is_empty() => EventKind::JunctionCollision,
-            0 if has_contact => EventKind::FacetPierce,
-            0 if edges > 1 => EventKind::Compound,
-            0 if self.ballot.is_neutral => EventKind::NeutralPass,
-            0 if self.ballot.first.is_some() => EventKind::SaddleSwitch,
-            0 => EventKind::NeighbourSwitch,
-        }
+/// The weightiest part gives the name.
+fn kind(state: &EventState, tidied: &Tidied<'_>, regrouped: &Regrouped<'_>) -> EventKind {
+    let &Tidied { collapsed, slivers, has_join } = tidied;
+    let &Regrouped { unfolded, vanished, splits, .. } = regrouped;
+    let edges = collapsed.vanished_edges.len();
+    let is_pinch = slivers > 0 && (edges == 0 || splits > 0);
+    match (vanished, unfolded.first_strip) {
+        (1.., _) if has_join => EventKind::StepRemoval,
+        (1, _) => EventKind::FacetVanish,
+        (2.., _) => EventKind::GroupVanish,
+        _ if has_join && is_pinch => EventKind::JoiningPinch,
+        _ if has_join => EventKind::FacetJoin,
+        _ if is_pinch && has_side_cut_twice(state) => EventKind::SymmetricPinch,
+        _ if is_pinch => EventKind::AsymmetricPinch,
+        _ if slivers > 0 => EventKind::GapCloser,
+        (_, Some(_)) if !collapsed.has_contact => EventKind::GapOpener,
+        (_, Some(StripKind::AcrossFacet)) => EventKind::WedgeExtension,
+        (_, Some(StripKind::AlongEdge)) => EventKind::WedgeSplit,
+        _ if collapsed.has_contact && state.cuts.is_empty() => EventKind::JunctionCollision,
+        _ if collapsed.has_contact => EventKind::FacetPierce,
+        _ if edges > 1 => EventKind::Compound,
+        _ if unfolded.is_neutral => EventKind::NeutralPass,
+        _ if unfolded.first_choice.is_some() => EventKind::SaddleSwitch,
+        _ => EventKind::NeighbourSwitch,
     }
+}
 
-    fn has_side_cut_twice(&self, patch: &Patch) -> bool {
-        let is_middle =
-            |dart: usize| self.spans[dart].cut != NONE && self.spans[dart].later != NONE;
-        (0..self.spans.len()).any(|dart| !patch.darts[dart].is_strip && is_middle(dart))
-    }
+fn has_side_cut_twice(state: &EventState) -> bool {
+    let mut darts = state.patch.darts().iter().zip(&state.spans);
+    darts.any(|(dart, span)| !dart.is_strip && span.cut.is_some() && span.later.is_some())
 }

@@ -1,203 +1,284 @@
-//! Regroup: reading the new rings off an unfolded patch, and writing them to the mesh.
+//! Regroup: reading the new loops off an unfolded patch, and sorting them into facets and holes.
+//!
+//! The result is a ring for every facet that the event leaves, each with its outer loop first. The
+//! mesh's own rings are not changed yet.
+//!
+//! ```text
+//!     before: one sheet, pierced      trace: two loops          nest: both turn left, so two rings
+//!
+//!     +-------+   +-----+             +-------+   +-----+       +-------+   +-----+
+//!     |        \ /      |             |        \ /      |       |        \ /      |
+//!     | sheet   o       |      ->     | loop 0 | | loop 1|  ->  | facet  | | piece |
+//!     +-----------------+             +--------+ +------+       +--------+ +------+
+//! ```
+//!
+//! A loop that turns right is a hole, and goes to the outer loop around it. A sheet with no loop
+//! has vanished, or has been absorbed by the sheet that it joined.
 
 use std::ops::Range;
 
-use facetflow_kernel::surgery::{NONE, Patch};
-use facetflow_kernel::{Image, Line, Side, minus, plus, ring};
+use facetflow_kernel::surgery::{DartId, SheetId};
+use facetflow_kernel::{FacetId, Image, Line, Side, SideId, minus, plus, ring};
 
-use super::Interrupt;
-use super::scene::Theatre;
-use crate::kinetic::{Change, Forecast, Happening, Just};
+use super::builder::PatchBuilder;
+use super::interrupt::{Abort, Invariant};
+use super::unfold::Unfolded;
+use crate::kinetic::{Change, LineJustAfter};
 
 /// What became of the facets.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Outcome {
+pub(super) struct Regrouped<'a> {
+    pub unfolded: &'a Unfolded,
     pub vanished: usize,
+    /// How many pieces have split off.
     pub splits: usize,
+    /// Whether some facet has been absorbed by another.
+    pub has_absorbed: bool,
+    pub rings: &'a mut NewRings,
+}
+
+/// All that is to be written to the mesh.
+#[derive(Debug, Default)]
+pub(super) struct NewRings {
+    /// The store of loops and rings. A side that faces a piece still names the piece's parent.
+    pub sides: Vec<Side>,
+    /// Ordered by sheet.
+    pub rings: Vec<NewRing>,
+    /// By sheet.
+    pub changes: Vec<Change>,
+    pub facing_pieces: Vec<FacingPiece>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct NewRing {
+    pub sheet: SheetId,
+    pub sides: Range<usize>,
+    /// It has split off, and needs a new facet.
+    pub is_piece: bool,
+    /// Whose ring it is; for a piece, its parent until it is committed.
+    pub facet: FacetId,
+}
+
+/// A side that must be given a piece's id, as indices into `sides` and `rings`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FacingPiece {
+    pub side: usize,
+    pub piece: usize,
 }
 
 #[derive(Clone, Debug)]
 struct Loop {
     /// The root sheet.
-    sheet: u32,
+    sheet: SheetId,
     sides: Range<usize>,
     /// A hole that the event has not touched.
     is_old_hole: bool,
 }
 
-/// A ring that is ready to be written.
-#[derive(Clone, Debug)]
-struct Fresh {
-    sheet: u32,
-    sides: Range<usize>,
-    /// A piece split off, which needs a new facet.
-    is_piece: bool,
+/// A facet that has joined a larger one.
+#[derive(Clone, Copy, Debug)]
+struct Absorbed {
+    facet: FacetId,
+    into: FacetId,
+    /// The move into that one's frame.
+    shift: Image,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Regrouper {
-    pub outcome: Outcome,
-    /// Each absorbed facet, the facet that took it, and the move into that one's frame.
-    absorbed: Vec<(u32, u32, Image)>,
+    /// Ordered by facet.
+    absorbed: Vec<Absorbed>,
+    /// By dart.
     is_read: Vec<bool>,
-    sides: Vec<Side>,
     loops: Vec<Loop>,
-    /// Ordered by sheet.
-    rings: Vec<Fresh>,
-    changes: Vec<Change>,
-    /// Sides, each with the ring of the piece that it now faces.
-    renamed: Vec<(usize, usize)>,
-    facets: Vec<u32>,
+    new: NewRings,
 }
 
 impl Regrouper {
-    pub fn has_joins(&self) -> bool {
-        !self.absorbed.is_empty()
-    }
-
-    pub fn regroup(
-        &mut self,
-        theatre: &mut Theatre<'_, '_, '_>,
-        patch: &mut Patch,
-    ) -> Result<(), Interrupt> {
-        self.outcome = Outcome::default();
-        self.absorbed.clear();
-        self.sides.clear();
+    pub fn regroup<'a>(
+        &'a mut self,
+        builder: &mut PatchBuilder<'_, '_>,
+        unfolded: &'a Unfolded,
+    ) -> Result<Regrouped<'a>, Abort> {
         self.loops.clear();
-        self.rings.clear();
-        self.renamed.clear();
-        for sheet in 0..patch.sheets.len() as u32 {
-            let ((root, shift), facet) = (patch.root(sheet), patch.sheets[sheet as usize].facet);
-            if root != sheet {
-                self.absorbed.push((facet, patch.sheets[root as usize].facet, shift));
-                for side in 0..theatre.mesh.view().ring(facet).len() {
-                    theatre.sheet(patch, theatre.mesh.view().ring(facet)[side].neighbour)?;
-                }
-            }
-        }
-        self.absorbed.sort_unstable();
-        self.changes.clear();
-        self.changes.resize(patch.sheets.len(), Change::Edges);
-        self.trace(theatre, patch)?;
-        self.copy_untouched(theatre, patch);
+        self.new.sides.clear();
+        self.new.rings.clear();
+        self.new.facing_pieces.clear();
+        self.list_absorbed(builder)?;
+        let patch = &builder.state.patch;
+        self.new.changes.clear();
+        self.new.changes.resize(patch.sheets().len(), Change::Edges);
+        self.trace(builder)?;
+        self.copy_untouched(builder);
         self.loops.sort_by_key(|found| found.sheet);
+
+        let mut vanished = 0;
+        let mut splits = 0;
         let mut first = 0;
-        for sheet in 0..patch.sheets.len() as u32 {
+        for sheet in patch.sheet_ids() {
             let count = self.loops[first..].iter().take_while(|found| found.sheet == sheet).count();
-            match (count, patch.root(sheet).0) {
-                (0, root) if root == sheet => self.outcome.vanished += 1,
-                (0, root) => self.changes[root as usize] = Change::Region,
-                (1, _) => self.rings.push(Fresh {
-                    sheet,
-                    sides: self.loops[first].sides.clone(),
-                    is_piece: false,
-                }),
-                _ => self.nest(theatre, patch, first..first + count)?,
+            match (count, patch.root(sheet).sheet) {
+                (0, root) if root == sheet => vanished += 1,
+                (0, root) => self.new.changes[root] = Change::Region,
+                (1, _) => {
+                    let sides = self.loops[first].sides.clone();
+                    self.new.rings.push(NewRing {
+                        sheet,
+                        sides,
+                        is_piece: false,
+                        facet: patch[sheet].facet,
+                    });
+                }
+                _ => splits += self.nest(builder, first..first + count)?,
             }
             first += count;
         }
-        if self.outcome.splits > 0 { self.introduce_pieces(theatre, patch) } else { Ok(()) }
+        if splits > 0 {
+            self.find_sides_facing_pieces(builder)?;
+        }
+        let has_absorbed = !self.absorbed.is_empty();
+        Ok(Regrouped { unfolded, vanished, splits, has_absorbed, rings: &mut self.new })
+    }
+
+    /// Lists the absorbed facets, and takes in their neighbours, whose rings name them.
+    fn list_absorbed(&mut self, builder: &mut PatchBuilder<'_, '_>) -> Result<(), Abort> {
+        self.absorbed.clear();
+        for sheet in builder.state.patch.sheet_ids() {
+            let patch = &builder.state.patch;
+            let root = patch.root(sheet);
+            if root.sheet != sheet {
+                let into = patch[root.sheet].facet;
+                self.absorbed.push(Absorbed { facet: patch[sheet].facet, into, shift: root.image });
+                for side in 0..builder.ring(sheet).len() {
+                    builder.sheet(builder.ring(sheet)[side].neighbour)?;
+                }
+            }
+        }
+        self.absorbed.sort_unstable_by_key(|absorbed| absorbed.facet);
+        Ok(())
     }
 
     /// Adds sides of a sheet that is `shift` from its root, as sides between roots.
     #[inline(always)]
     fn push(&mut self, sides: &[Side], shift: Image) {
         let between_roots = |side: &Side| {
-            let absorbed = match self.absorbed[..] {
-                [only] => Some(only).filter(|only| only.0 == side.neighbour),
-                ref all => all
-                    .binary_search_by_key(&side.neighbour, |absorbed| absorbed.0)
-                    .ok()
-                    .map(|index| all[index]),
+            let absorbed = match &self.absorbed[..] {
+                [only] => Some(only).filter(|only| only.facet == side.neighbour),
+                all => {
+                    all.binary_search_by_key(&side.neighbour, |a| a.facet).ok().map(|at| &all[at])
+                }
             };
-            let (_, neighbour, other_shift) = absorbed.unwrap_or((0, side.neighbour, [0, 0]));
-            Side { neighbour, image: minus(plus(side.image, shift), other_shift), ..*side }
+            let image = plus(side.image, shift);
+            match absorbed {
+                Some(&Absorbed { into, shift, .. }) => {
+                    Side { neighbour: into, image: minus(image, shift), ..*side }
+                }
+                None => Side { image, ..*side },
+            }
         };
         if self.absorbed.is_empty() {
-            self.sides.extend(sides.iter().copied());
+            self.new.sides.extend(sides.iter().copied());
         } else {
-            self.sides.extend(sides.iter().map(between_roots));
+            self.new.sides.extend(sides.iter().map(between_roots));
         }
     }
 
-    fn close_loop(&mut self, root: u32, first: usize) -> Result<(), Interrupt> {
-        if !ring::close_loop(&mut self.sides, first) {
-            return Err(Interrupt::NoFit);
-        }
-        self.loops.push(Loop { sheet: root, sides: first..self.sides.len(), is_old_hole: false });
-        Ok(())
-    }
-
-    /// Follows the darts, and the mesh's own sides between them.
-    fn trace(&mut self, theatre: &Theatre<'_, '_, '_>, patch: &Patch) -> Result<(), Interrupt> {
+    /// Reads every loop that has a dart.
+    fn trace(&mut self, builder: &PatchBuilder<'_, '_>) -> Result<(), Invariant> {
+        let patch = &builder.state.patch;
         self.is_read.clear();
-        self.is_read.extend(patch.darts.iter().map(|dart| dart.twin == NONE));
-        for start in 0..patch.darts.len() as u32 {
-            let (first, mut dart) = (self.sides.len(), start);
-            while !std::mem::replace(&mut self.is_read[dart as usize], true) {
-                let sheet = patch.dart(dart).sheet;
-                let shift = patch.root(sheet).1;
+        self.is_read.extend(patch.darts().iter().map(|dart| dart.is_dropped));
+        for start in patch.dart_ids() {
+            if self.is_read[start] {
+                continue;
+            }
+            let first = self.new.sides.len();
+            let mut dart = start;
+            while !std::mem::replace(&mut self.is_read[dart], true) {
+                let shift = patch.root(patch[dart].sheet).image;
                 self.push(&[patch.side(dart)], shift);
-                if patch.dart(dart).next != NONE {
-                    dart = patch.dart(dart).next;
-                    continue;
-                }
-                let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
-                let mut side = ring::next(sides, theatre.scene.spans[dart as usize].side as usize);
-                while theatre.scene.first_dart(sheet, side) == NONE {
-                    let slots = &theatre.scene.slots(sheet)[side + 1..];
-                    let run = sides[side..]
-                        .iter()
-                        .zip(slots)
-                        .take_while(|(side, next)| !side.ends_loop && **next == NONE);
-                    let last = side + run.count();
-                    self.push(&sides[side..=last], shift);
-                    side = ring::next(sides, last);
-                }
-                dart = theatre.scene.first_dart(sheet, side);
+                dart = match patch[dart].next {
+                    Some(next) => next,
+                    None => self.follow_mesh(builder, dart, shift)?,
+                };
             }
             if dart != start {
-                return Err(Interrupt::NoFit);
-            } else if self.sides.len() > first {
-                self.close_loop(patch.root(patch.dart(start).sheet).0, first)?;
+                return Err(Invariant::LoopCloses);
             }
+            if !ring::close_loop(&mut self.new.sides, first) {
+                return Err(Invariant::LoopHasThreeSides);
+            }
+            let sheet = patch.root(patch[start].sheet).sheet;
+            self.loops.push(Loop { sheet, sides: first..self.new.sides.len(), is_old_hole: false });
         }
         Ok(())
+    }
+
+    /// Copies the mesh's own sides from the end of a dart up to the next dart, which it returns.
+    #[inline(always)]
+    fn follow_mesh(
+        &mut self,
+        builder: &PatchBuilder<'_, '_>,
+        dart: DartId,
+        shift: Image,
+    ) -> Result<DartId, Invariant> {
+        let sheet = builder.state.patch[dart].sheet;
+        let sides = builder.ring(sheet);
+        let first_darts = builder.state.first_darts(sheet);
+        let span = builder.state.spans.get(dart.index()).ok_or(Invariant::LoopCloses)?;
+        let mut side = ring::next(sides, span.side);
+        loop {
+            if let Some(dart) = first_darts[side] {
+                return Ok(dart);
+            }
+            let first = side.index();
+            let run = sides[first..].iter().zip(&first_darts[first + 1..]);
+            let last =
+                first + run.take_while(|(side, next)| !side.ends_loop && next.is_none()).count();
+            self.push(&sides[first..=last], shift);
+            side = ring::next(sides, SideId::new(last));
+        }
     }
 
     /// Copies the loops that have no dart.
-    fn copy_untouched(&mut self, theatre: &Theatre<'_, '_, '_>, patch: &Patch) {
-        for sheet in 0..patch.sheets.len() as u32 {
-            let (root, shift) = patch.root(sheet);
-            let sides = theatre.mesh.view().ring(patch.sheets[sheet as usize].facet);
-            let slots = theatre.scene.slots(sheet);
-            for range in ring::loops(sides)
-                .filter(|range| slots[range.clone()].iter().all(|&dart| dart == NONE))
-            {
-                let (first, is_old_hole) = (self.sides.len(), range.start > 0);
-                self.push(&sides[range], shift);
-                self.loops.push(Loop { sheet: root, sides: first..self.sides.len(), is_old_hole });
+    fn copy_untouched(&mut self, builder: &PatchBuilder<'_, '_>) {
+        for sheet in builder.state.patch.sheet_ids() {
+            let root = builder.state.patch.root(sheet);
+            let sides = builder.ring(sheet);
+            let first_darts = builder.state.first_darts(sheet);
+            for range in ring::loops(sides) {
+                if first_darts[range.clone()].iter().all(Option::is_none) {
+                    let first = self.new.sides.len();
+                    let is_old_hole = range.start > 0;
+                    self.push(&sides[range], root.image);
+                    self.loops.push(Loop {
+                        sheet: root.sheet,
+                        sides: first..self.new.sides.len(),
+                        is_old_hole,
+                    });
+                }
             }
         }
     }
 
-    /// Sorts one sheet's loops into outer loops, each a facet, and their holes.
+    /// Sorts one sheet's loops into outer loops, each a facet, and their holes. Returns how many
+    /// pieces split off.
     fn nest(
         &mut self,
-        theatre: &Theatre<'_, '_, '_>,
-        patch: &Patch,
+        builder: &PatchBuilder<'_, '_>,
         loops: Range<usize>,
-    ) -> Result<(), Interrupt> {
-        let (view, sheet) = (theatre.mesh.view(), self.loops[loops.start].sheet);
-        let plane = view.plane(patch.sheets[sheet as usize].facet);
+    ) -> Result<usize, Invariant> {
+        let loops = &mut self.loops[loops];
+        let NewRings { sides, rings, changes, .. } = &mut self.new;
+        let sheet = loops[0].sheet;
+        let view = builder.mesh.view();
+        let plane = builder.plane(sheet);
         let normal = |side: &Side| {
             Line::between(plane.start(), view.plane(side.neighbour).start(), side.ridge).normal
         };
         let is_outer = |found: &Loop| {
             !found.is_old_hole
-                && ring::turning_number(self.sides[found.sides.clone()].iter().map(normal)) == 1
+                && ring::turning_number(sides[found.sides.clone()].iter().map(normal)) == 1
         };
-        let loops = &mut self.loops[loops];
         // Outer loops first, and the longest of them keeps the facet.
         let mut outers = 0;
         for index in 0..loops.len() {
@@ -209,112 +290,72 @@ impl Regrouper {
         loops[..outers].sort_by_key(|found| std::cmp::Reverse(found.sides.len()));
         let mut owners = Vec::new();
         if outers == 0 {
-            return Err(Interrupt::NoFit);
+            return Err(Invariant::FacetHasOuterLoop);
         } else if outers > 1 && outers < loops.len() {
-            let line = |side: &Side| view.line(plane, side).just_after(&theatre.scene.time);
-            let lines: Vec<Vec<Just<'_>>> = loops
+            let line = |side: &Side| view.line(plane, side).just_after(&builder.state.time);
+            let lines: Vec<Vec<LineJustAfter<'_>>> = loops
                 .iter()
-                .map(|found| self.sides[found.sides.clone()].iter().map(line).collect())
+                .map(|found| sides[found.sides.clone()].iter().map(line).collect())
                 .collect();
             owners = ring::nest(&lines.iter().map(Vec::as_slice).collect::<Vec<_>>())
-                .ok_or(Interrupt::NoFit)?;
+                .ok_or(Invariant::FacetHasOuterLoop)?;
         }
+        let facet = builder.state.patch[sheet].facet;
         for outer in 0..outers {
-            let first = self.sides.len();
+            let first = sides.len();
             let holes = (outers..loops.len())
                 .filter(|&hole| owners.get(hole).is_none_or(|&owner| owner == outer));
-            std::iter::once(outer)
-                .chain(holes)
-                .for_each(|index| self.sides.extend_from_within(loops[index].sides.clone()));
-            self.rings.push(Fresh { sheet, sides: first..self.sides.len(), is_piece: outer > 0 });
+            for index in std::iter::once(outer).chain(holes) {
+                sides.extend_from_within(loops[index].sides.clone());
+            }
+            rings.push(NewRing { sheet, sides: first..sides.len(), is_piece: outer > 0, facet });
         }
         if outers > 1 {
-            self.outcome.splits += outers - 1;
-            self.changes[sheet as usize] = Change::Region;
+            changes[sheet] = Change::Region;
         }
-        Ok(())
+        Ok(outers - 1)
     }
 
-    /// Finds the sides that face each new piece, taking in the neighbours that have them.
-    fn introduce_pieces(
+    /// Finds the twin of each side of each piece, taking in the neighbours that have them.
+    fn find_sides_facing_pieces(
         &mut self,
-        theatre: &mut Theatre<'_, '_, '_>,
-        patch: &mut Patch,
-    ) -> Result<(), Interrupt> {
-        for piece in 0..self.rings.len() {
-            let Fresh { sheet, sides, is_piece: true } = self.rings[piece].clone() else {
+        builder: &mut PatchBuilder<'_, '_>,
+    ) -> Result<(), Abort> {
+        let NewRings { sides, rings, changes, facing_pieces } = &mut self.new;
+        for piece in 0..rings.len() {
+            let NewRing { sides: own, is_piece: true, facet: parent, .. } = rings[piece].clone()
+            else {
                 continue;
             };
-            let parent = patch.sheets[sheet as usize].facet;
-            for index in 0..sides.len() {
-                let neighbour = self.sides[sides.start + index].neighbour;
-                let other = theatre.sheet(patch, neighbour)?;
-                if other as usize == self.changes.len() {
-                    let first = self.sides.len();
-                    self.sides.extend(theatre.mesh.view().ring(neighbour));
-                    self.rings.push(Fresh {
-                        sheet: other,
-                        sides: first..self.sides.len(),
+            for side in SideId::all(own.len()) {
+                let neighbour = sides[own.clone()][side].neighbour;
+                let sheet = builder.sheet(neighbour)?;
+                if sheet.index() == changes.len() {
+                    let first = sides.len();
+                    sides.extend(builder.ring(sheet));
+                    rings.push(NewRing {
+                        sheet,
+                        sides: first..sides.len(),
                         is_piece: false,
+                        facet: neighbour,
                     });
-                    self.changes.push(Change::Renamed);
+                    changes.push(Change::Renamed);
                 }
-                let rings =
-                    self.rings[self.rings.partition_point(|ring| ring.sheet < other)..].iter();
-                let twin = rings.take_while(|ring| ring.sheet == other).find_map(|ring| {
-                    let twin = ring::twin(
-                        parent,
-                        &self.sides[sides.clone()],
-                        index,
-                        &self.sides[ring.sides.clone()],
-                    );
-                    twin.map(|twin| ring.sides.start + twin)
-                });
-                self.renamed.push((twin.ok_or(Interrupt::NoFit)?, piece));
+                let candidates = &rings[rings.partition_point(|ring| ring.sheet < sheet)..];
+                let twin =
+                    candidates.iter().take_while(|ring| ring.sheet == sheet).find_map(|ring| {
+                        let twin = ring::twin(
+                            parent,
+                            &sides[own.clone()],
+                            side,
+                            &sides[ring.sides.clone()],
+                        )?;
+                        Some(ring.sides.start + twin.index())
+                    });
+                facing_pieces
+                    .push(FacingPiece { side: twin.ok_or(Invariant::SideHasTwin)?, piece });
             }
         }
         Ok(())
-    }
-
-    pub fn commit(
-        &mut self,
-        theatre: &mut Theatre<'_, '_, '_>,
-        patch: &Patch,
-        happening: Happening,
-    ) {
-        let (mesh, scene) = (&mut *theatre.mesh, &mut *theatre.scene);
-        mesh.begin(scene.time, happening);
-        for (sheet, &change) in patch.sheets.iter().zip(&self.changes) {
-            mesh.touch(sheet.facet, change);
-            if change != Change::Renamed {
-                let record = mesh.record_mut(sheet.facet);
-                (record.sides, record.forecast) = (0, Forecast::NEVER);
-            }
-        }
-        self.facets.clear();
-        for ring in &self.rings {
-            let mut facet = patch.sheets[ring.sheet as usize].facet;
-            if ring.is_piece {
-                facet = mesh.add_piece(facet);
-                mesh.touch(facet, Change::Region);
-            }
-            self.facets.push(facet);
-        }
-        for &(side, piece) in &self.renamed {
-            self.sides[side].neighbour = self.facets[piece];
-        }
-        for (ring, &facet) in self.rings.iter().zip(&self.facets) {
-            let sides = &self.sides[ring.sides.clone()];
-            mesh.set_ring(facet, sides);
-            if self.changes[ring.sheet as usize] != Change::Renamed {
-                let forecast = scene.predictor.predict_ring(
-                    mesh.view(),
-                    mesh.view().plane(facet),
-                    sides,
-                    &scene.time,
-                );
-                mesh.set_forecast(facet, forecast);
-            }
-        }
     }
 }

@@ -1,96 +1,114 @@
-//! Finding where a wedge extension ends: the first edge in its way across a facet.
+//! Finding where a wedge extension ends: the first edge in its way across a facet, decided exactly.
+//! An edge that it reaches is cut there, whether or not the extension is then chosen.
 
-use facetflow_kernel::ring::Segment;
-use facetflow_kernel::surgery::{NONE, Patch};
-use facetflow_kernel::{OrientedLine, cross, minus, ring};
+use facetflow_kernel::ring::{self, Segment};
+use facetflow_kernel::surgery::{DartId, Patch, PointId, SheetId, SheetImage};
+use facetflow_kernel::{Image, OrientedLine, SideId, cross, minus};
 
-use super::Interrupt;
-use super::collapse::Landing;
-use super::scene::Theatre;
+use super::builder::PatchBuilder;
+use super::collapse::Crossing;
+use super::interrupt::Abort;
 use crate::kinetic::MovingLine;
 
-impl Theatre<'_, '_, '_> {
-    pub fn shoot_across(
-        &mut self,
-        patch: &mut Patch,
-        root: u32,
-        normal: [i32; 2],
-    ) -> Result<Option<u32>, Interrupt> {
-        let Some((host, origin, ray)) = self.aim(patch, root, normal) else { return Ok(None) };
-        let (time, periods) = (self.scene.time, self.mesh.view().parts().lattice.periods);
-        let (class, host_shift) = patch.root(host);
+/// The course of an extension, in the frame of the sheet that it starts in.
+struct Ray {
+    host: SheetId,
+    /// Where the host's plane meets one of the strip's.
+    line: MovingLine,
+    /// Crosses that at the ray's start.
+    origin: MovingLine,
+}
 
-        // Every side by which the ray leaves one of the sheets that have joined the host.
-        let mut exits = Vec::new();
-        for sheet in (0..patch.sheets.len() as u32).filter(|&sheet| patch.root(sheet).0 == class) {
-            let shift = minus(patch.root(sheet).1, host_shift);
-            let sides = self.mesh.view().ring(patch.sheets[sheet as usize].facet);
-            let line =
-                |side: usize| self.line(patch, sheet, side).shifted(shift, &periods).at(&time);
-            for side in (0..sides.len()).filter(|&side| cross(line(side).normal(), normal) < 0) {
-                let [from, exit, to] =
-                    [ring::previous(sides, side), side, ring::next(sides, side)].map(line);
-                if ray.at(&time).run(&origin.at(&time), &exit) > 0
-                    && (Segment { from: Some(&from), line: &exit, to: Some(&to) })
-                        .is_reached_by(&ray.at(&time))
-                {
-                    exits.push((exit, sheet, side, shift));
-                }
-            }
-        }
-        exits.sort_by(|a, b| 0.cmp(&ray.at(&time).run(&a.0, &b.0)));
+/// A side by which a ray leaves a sheet.
+struct Exit {
+    sheet: SheetId,
+    side: SideId,
+    /// Brings the sheet into the ray's frame.
+    shift: Image,
+    /// The side's line in that frame.
+    line: MovingLine,
+}
 
-        // Seams between the sheets are gone, and the ray passes them.
-        for (_, sheet, side, shift) in exits {
-            let across = ray.shifted(minus([0, 0], shift), &periods);
-            let end = match self.land(patch, sheet, side, across)? {
-                Landing::Outside => continue,
-                Landing::At(point) => point,
-                Landing::Within(dart) if patch.dart(dart).twin == NONE => continue,
-                Landing::Within(dart) if patch.twin(dart).is_strip => return Ok(None),
-                Landing::Within(dart) => {
-                    let point = self.scene.add_point(patch);
-                    let half = self.cut(patch, dart, across, point);
-                    patch.spokes[point as usize].extend([half, half + 1]);
+impl PatchBuilder<'_, '_> {
+    /// The point that a ray from `root`, with `normal` to its left, reaches; none if a strip cannot
+    /// run there.
+    pub fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<Option<PointId>, Abort> {
+        let Some(ray) = self.ray(root, normal) else { return Ok(None) };
+        let periods = self.mesh.view().parts().lattice.periods;
+        // The edges between joined sheets are gone, and the ray passes them.
+        for exit in self.exits(&ray, normal) {
+            let across = ray.line.shifted(minus([0, 0], exit.shift), &periods);
+            let end = match self.crossing(exit.sheet, exit.side, across)? {
+                Crossing::Outside => continue,
+                Crossing::At(point) => point,
+                Crossing::Within(dart) if self.state.patch[dart].is_dropped => continue,
+                Crossing::Within(dart) if self.state.patch.twin(dart).is_strip => return Ok(None),
+                Crossing::Within(dart) => {
+                    let point = self.state.add_point();
+                    let halves = self.cut(dart, across, point);
+                    self.state.patch.attach(point, halves);
                     point
                 }
             };
-            if !patch.spokes[end as usize].is_empty() {
-                let slot = patch.slot(end, normal.map(|x| -x));
+            let patch = &self.state.patch;
+            if !patch.spokes(end).is_empty() {
                 let is_in_host = |slot: usize| {
-                    patch.root(patch.dart(patch.spokes[end as usize][slot - 1]).sheet).0 == class
+                    let sheet = patch[patch.spokes(end)[slot - 1]].sheet;
+                    patch.root(sheet).sheet == patch.root(ray.host).sheet
                 };
-                return Ok((end != root && slot.is_some_and(is_in_host)).then_some(end));
+                let arrives_in_host = patch.slot(end, normal.map(|x| -x)).is_some_and(is_in_host);
+                return Ok((end != root && arrives_in_host).then_some(end));
             }
         }
         Ok(None)
     }
 
-    /// The sheet that the ray starts in and, in its frame, a line across the ray's start and the
-    /// ray's own line: that of the host's plane and one of the strip's.
-    fn aim(
-        &self,
-        patch: &Patch,
-        root: u32,
-        normal: [i32; 2],
-    ) -> Option<(u32, MovingLine, MovingLine)> {
+    fn ray(&self, root: PointId, normal: [i32; 2]) -> Option<Ray> {
+        let patch = &self.state.patch;
         let (spoke, host_image) = patch.around(root).nth(patch.slot(root, normal)? - 1)?;
-        if patch.dart(spoke).is_strip {
+        if patch[spoke].is_strip {
             return None;
         }
-        let view = self.mesh.view();
-        let plane = |spoke: u32| view.plane(patch.sheets[patch.dart(spoke).sheet as usize].facet);
-        let lines = |(other, image)| {
-            let (image, periods) = (minus(image, host_image), &view.parts().lattice.periods);
-            [true, false]
-                .map(|ridge| MovingLine::between(plane(spoke), plane(other), image, periods, ridge))
+        let host = patch[spoke].sheet;
+        let periods = &self.mesh.view().parts().lattice.periods;
+        let lines = |(other, image): (DartId, Image)| {
+            let [own, other] = [host, patch[other].sheet].map(|sheet| self.plane(sheet));
+            let image = minus(image, host_image);
+            [true, false].map(|ridge| MovingLine::between(own, other, image, periods, ridge))
         };
-        let ray = patch
-            .around(root)
-            .flat_map(lines)
-            .find(|line| line.normal != [0, 0] && Patch::by_angle(line.normal, normal).is_eq())?;
+        let is_ray = |line: &MovingLine| {
+            line.normal != [0, 0] && Patch::by_angle(line.normal, normal).is_eq()
+        };
+        let line = patch.around(root).flat_map(lines).find(is_ray)?;
+        let start = self.start_lines(spoke);
         let origin =
-            self.start_lines(patch, spoke).into_iter().find(|line| !line.is_parallel_to(&ray))?;
-        Some((patch.dart(spoke).sheet, origin, ray))
+            [start.along, start.across].into_iter().find(|other| !other.is_parallel_to(&line))?;
+        Some(Ray { host, line, origin })
+    }
+
+    /// Every side by which the ray leaves the host or a sheet that has joined it, nearest first.
+    fn exits(&self, ray: &Ray, normal: [i32; 2]) -> Vec<Exit> {
+        let patch = &self.state.patch;
+        let time = &self.state.time;
+        let periods = &self.mesh.view().parts().lattice.periods;
+        let SheetImage { sheet: joined, image: host_shift } = patch.root(ray.host);
+        let [course, origin] = [ray.line, ray.origin].map(|line| line.at(time));
+        let mut exits = Vec::new();
+        for sheet in patch.sheet_ids().filter(|&sheet| patch.root(sheet).sheet == joined) {
+            let shift = minus(patch.root(sheet).image, host_shift);
+            let sides = self.ring(sheet);
+            let line = |side: SideId| self.line(sheet, side).shifted(shift, periods).at(time);
+            for side in
+                SideId::all(sides.len()).filter(|&side| cross(line(side).normal(), normal) < 0)
+            {
+                let [from, exit, to] = ring::with_ends(sides, side).map(line);
+                let segment = Segment { from: Some(&from), line: &exit, to: Some(&to) };
+                if course.run(&origin, &exit) > 0 && segment.is_reached_by(&course) {
+                    exits.push(Exit { sheet, side, shift, line: exit.line });
+                }
+            }
+        }
+        exits.sort_by(|a, b| 0.cmp(&course.run(&a.line.at(time), &b.line.at(time))));
+        exits
     }
 }

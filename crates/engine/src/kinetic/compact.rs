@@ -1,43 +1,59 @@
-//! Writing the end of a step out as a surface, with no gaps and in the same spatial order.
+//! Writing the end of a step out as a surface. It has no gaps, and keeps the spatial order: facets
+//! stay in their order, and each piece follows its ancestor.
 
-use facetflow_kernel::{Parts, Side};
+use facetflow_kernel::{FacetId, Parts, Side};
 use rayon::prelude::*;
 
-use super::{Stage, TICKS};
+use super::mesh::KineticMesh;
+use super::time::Tick;
 
 /// Cuts a slice into consecutive parts of the given lengths.
 fn cut<T>(mut all: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
     lengths.filter_map(|length| all.split_off_mut(..length)).collect()
 }
 
-/// The surviving facets of one tile, in their new order: each piece follows its ancestor.
-#[derive(Default)]
-struct Roll {
-    /// Ids and slots.
-    facets: Vec<(u32, u32)>,
-    sides: usize,
+#[derive(Clone, Copy)]
+struct Survivor {
+    facet: FacetId,
+    slot: u32,
 }
 
-impl Stage {
-    /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`. Returns
-    /// the largest offset and the largest image.
+/// The surviving facets of one tile, in their new order.
+struct Survivors {
+    facets: Vec<Survivor>,
+    sides: usize,
+    /// Where they go in the new surface.
+    first_facet: usize,
+    first_side: usize,
+}
+
+/// How far a surface has strayed from its box and its datum.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Extremes {
+    pub offset: u64,
+    pub image: u8,
+}
+
+impl KineticMesh {
+    /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`.
     pub fn compact<T: Copy + Default + Send + Sync>(
         &self,
         parts: &Parts,
         next: &mut Parts,
         values: &[T],
         carried: &mut Vec<T>,
-    ) -> (u64, u8) {
-        let rolls: Vec<Roll> =
-            (0..self.tiles.len()).into_par_iter().map(|tile| self.roll(parts, tile)).collect();
-        let counts = || rolls.iter().map(|roll| roll.facets.len());
-        let mut starts = vec![(0, 0)];
-        for roll in &rolls {
-            let (facets, sides) = starts[starts.len() - 1];
-            starts.push((facets + roll.facets.len(), sides + roll.sides));
+    ) -> Extremes {
+        let mut tiles: Vec<Survivors> =
+            (0..self.tiles.len()).into_par_iter().map(|tile| self.survivors(parts, tile)).collect();
+        let mut count = 0;
+        let mut side_count = 0;
+        for tile in &mut tiles {
+            tile.first_facet = count;
+            tile.first_side = side_count;
+            count += tile.facets.len();
+            side_count += tile.sides;
         }
-        let (count, side_count) = starts[rolls.len()];
-        let renumbered = self.renumbering(parts, &rolls, &starts);
+        let renumbered = self.renumbering(&tiles);
 
         next.orientation.resize(count, 0);
         next.offset.resize(count, 0);
@@ -45,90 +61,93 @@ impl Stage {
         next.first_side[count] = side_count as u32;
         next.sides.resize(side_count, Side::default());
         carried.resize(count, T::default());
+        let counts = || tiles.iter().map(|tile| tile.facets.len());
         let outputs = (
             cut(&mut next.orientation, counts()),
             cut(&mut next.offset, counts()),
             cut(&mut next.first_side, counts()),
-            cut(&mut next.sides, rolls.iter().map(|roll| roll.sides)),
+            cut(&mut next.sides, tiles.iter().map(|tile| tile.sides)),
             cut(carried, counts()),
         );
         let view = self.view(parts);
         let extremes = outputs.into_par_iter().enumerate().map(
             |(tile, (orientation, offset, first_side, sides, carried))| {
                 let mut written = 0;
-                for (index, &(facet, slot)) in rolls[tile].facets.iter().enumerate() {
-                    let plane = &self.shared.planes[facet as usize];
+                for (index, &Survivor { facet, slot }) in tiles[tile].facets.iter().enumerate() {
                     orientation[index] = view.orientation(facet);
-                    offset[index] = plane.start().c + plane.rate() * TICKS;
-                    first_side[index] = (starts[tile].1 + written) as u32;
-                    carried[index] = values[facet as usize];
+                    offset[index] = self.shared.planes[facet].offset_at(Tick::END);
+                    first_side[index] = (tiles[tile].first_side + written) as u32;
+                    carried[index] = values[facet];
                     let ring = self.tiles[tile].ring(parts, slot as usize);
                     sides[written..][..ring.len()].copy_from_slice(ring);
                     written += ring.len();
                 }
                 let mut image = 0;
                 for side in sides {
-                    side.neighbour = renumbered[side.neighbour as usize];
+                    side.neighbour = renumbered[side.neighbour];
                     if side.image != [0, 0] {
-                        image = image
-                            .max(side.image[0].unsigned_abs())
-                            .max(side.image[1].unsigned_abs());
+                        image = side.image.map(i8::unsigned_abs).into_iter().fold(image, u8::max);
                     }
                 }
-                (offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0), image)
+                Extremes {
+                    offset: offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0),
+                    image,
+                }
             },
         );
-        extremes.reduce(|| (0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
+        extremes.reduce(Extremes::default, |a, b| Extremes {
+            offset: a.offset.max(b.offset),
+            image: a.image.max(b.image),
+        })
     }
 
-    fn roll(&self, parts: &Parts, index: usize) -> Roll {
-        let (tile, first) = (&self.tiles[index], (index << self.shared.tile_bits) as u32);
-        let starting = (tile.records.len() - tile.pieces.len()) as u32;
-        let ancestor = |piece: u32| self.shared.ancestors[piece as usize - parts.offset.len()];
-        let mut pieces: Vec<_> = tile
-            .pieces
-            .iter()
-            .zip(starting..)
-            .map(|(&id, slot)| (ancestor(id), id, slot))
-            .collect();
-        pieces.sort_unstable();
+    fn survivors(&self, parts: &Parts, index: usize) -> Survivors {
+        let tile = &self.tiles[index];
+        let first = index << self.shared.tile_bits;
+        let starting = (tile.records.len() - tile.old_pieces.len()) as u32;
+        let view = self.view(parts);
+        let piece = |(&facet, slot)| (view.ancestor(facet), Survivor { facet, slot });
+        let mut pieces: Vec<_> = tile.old_pieces.iter().zip(starting..).map(piece).collect();
+        pieces.sort_unstable_by_key(|&(ancestor, piece)| (ancestor, piece.facet));
         let mut pieces = pieces.into_iter().peekable();
-        let mut roll = Roll { facets: Vec::with_capacity(tile.records.len()), sides: 0 };
-        let mut add = |facet: u32, slot: u32| {
-            let sides = tile.records[slot as usize].sides as usize;
-            if sides > 0 {
-                roll.facets.push((facet, slot));
-                roll.sides += sides;
+        let mut facets = Vec::with_capacity(tile.records.len());
+        let mut sides = 0;
+        let mut add = |survivor: Survivor| {
+            let count = tile.records[survivor.slot as usize].sides as usize;
+            if count > 0 {
+                facets.push(survivor);
+                sides += count;
             }
         };
         for slot in 0..starting {
-            add(first + slot, slot);
-            while let Some((_, piece, slot)) = pieces.next_if(|piece| piece.0 == first + slot) {
-                add(piece, slot);
+            let facet = FacetId::new(first + slot as usize);
+            add(Survivor { facet, slot });
+            while let Some((_, piece)) = pieces.next_if(|&(ancestor, _)| ancestor == facet) {
+                add(piece);
             }
         }
-        roll
+        Survivors { facets, sides, first_facet: 0, first_side: 0 }
     }
 
-    fn renumbering(&self, parts: &Parts, rolls: &[Roll], starts: &[(usize, usize)]) -> Vec<u32> {
-        let mut renumbered = vec![0; self.shared.planes.len()];
-        let tiles =
-            renumbered[..parts.offset.len()].par_chunks_mut(1 << self.shared.tile_bits).enumerate();
-        let pieces: Vec<Vec<(u32, u32)>> = tiles
-            .map(|(tile, renumbered)| {
-                let mut pieces = Vec::new();
-                for (&(facet, slot), new) in rolls[tile].facets.iter().zip(starts[tile].0 as u32..)
-                {
-                    match renumbered.get_mut(slot as usize) {
-                        Some(number) => *number = new,
-                        None => pieces.push((facet, new)),
-                    }
+    /// Each surviving facet's id in the new surface, by its present one.
+    fn renumbering(&self, tiles: &[Survivors]) -> Vec<FacetId> {
+        let mut renumbered = vec![FacetId(0); self.shared.planes.len()];
+        let starting =
+            renumbered[..self.shared.starting].par_chunks_mut(1 << self.shared.tile_bits);
+        let renumber = |(renumbered, tile): (&mut [FacetId], &Survivors)| {
+            let mut pieces = Vec::new();
+            for (index, survivor) in tile.facets.iter().enumerate() {
+                let new = FacetId::new(tile.first_facet + index);
+                match renumbered.get_mut(survivor.slot as usize) {
+                    Some(id) => *id = new,
+                    None => pieces.push((survivor.facet, new)),
                 }
-                pieces
-            })
-            .collect();
+            }
+            pieces
+        };
+        let pieces: Vec<Vec<_>> = starting.zip(tiles).map(renumber).collect();
         for &(piece, new) in pieces.iter().flatten() {
-            renumbered[piece as usize] = new;
+            renumbered[piece] = new;
         }
         renumbered
     }

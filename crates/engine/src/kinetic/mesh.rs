@@ -1,172 +1,197 @@
-//! The mesh during a step: the surface it started from, overlaid by the rings that have changed.
+//! The storage of a step, and what is done to it at pauses, while no events run.
 //!
-//! A facet's future follows from its own ring alone, because planes do not change between
-//! refreshes and a join renames the absorbed facet in each neighbour's ring. Events therefore
-//! depend on one another only through the rings that they rewrite. That lets tiles of facets run
-//! ahead on separate threads, to be put right afterwards where they meet.
+//! Once an interval is closed its events are final, and every tile knows every facet.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use facetflow_kernel::{FacetId, Parts};
+use rayon::prelude::*;
 
-use facetflow_kernel::{Parts, Side};
+use super::journal::{Change, PerformedEvent};
+use super::mesh_mut::MeshMut;
+use super::motion::MovingPlane;
+use super::record::{Forecast, Record, Stamp};
+use super::tile::{CrossTile, Home, NewPiece, OldPiece, Shared, Tile};
+use super::time::Tick;
+use super::view::View;
 
-use super::journal::Journal;
-use super::view::Shared;
-use super::{Forecast, MovingPlane, View};
+/// Reused from step to step, so that steps allocate next to nothing.
+#[derive(Debug, Default)]
+pub(crate) struct KineticMesh {
+    pub(super) shared: Shared,
+    pub(super) tiles: Vec<Tile>,
+    cross_tile: CrossTile,
+    /// The last pause.
+    pub tick: Tick,
+    /// Whether its facets have been given their first forecasts.
+    pub is_forecast: bool,
+}
 
-/// Set in `Record::first_side` when the ring is in the tile's own store.
-const REWRITTEN: u32 = 1 << 31;
+/// What happened between two pauses.
+#[derive(Debug, Default)]
+pub(crate) struct IntervalChanges {
+    /// Events with their rough times, in no particular order.
+    pub events: Vec<(f64, PerformedEvent)>,
+    /// Facets that changed at least as much as was asked for, with the rough time.
+    pub changed: Vec<(FacetId, f64)>,
+    /// Each parent comes before its own pieces.
+    pub splits: Vec<Split>,
+}
 
-/// Facets by the rough time of their next failure. Entries may be stale.
-pub(super) type Queue = BinaryHeap<Reverse<(u64, u32)>>;
-
-/// What is known of one facet. A facet with no sides is gone.
+/// A new facet, and the one that it has split from.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Record {
-    first_side: u32,
-    pub sides: u32,
-    pub forecast: Forecast,
-    /// The journal entry that last touched it.
-    pub(super) stamp: u32,
-    /// Scratch: its place in the patch of the event in hand.
-    pub sheet: u32,
+pub(crate) struct Split {
+    pub piece: FacetId,
+    pub parent: FacetId,
 }
 
-impl Record {
-    pub const GONE: Self =
-        Self { first_side: 0, sides: 0, forecast: Forecast::NEVER, stamp: 0, sheet: 0 };
-
-    pub(super) fn unchanged(parts: &Parts, facet: usize) -> Self {
-        let first_side = parts.first_side[facet];
-        Self { first_side, sides: parts.first_side[facet + 1] - first_side, ..Self::GONE }
-    }
-}
-
-/// A run of facets that lie close together, with all that one thread may change.
-#[derive(Debug, Default)]
-pub(super) struct Tile {
-    /// The facets it started with, then the pieces split from them.
-    pub records: Vec<Record>,
-    pub sides: Vec<Side>,
-    /// Pieces made since the last pause, each with its parent.
-    pub new_pieces: Vec<(MovingPlane, u32)>,
-    /// The ids of earlier pieces.
-    pub pieces: Vec<u32>,
-    pub queue: Queue,
-    /// Failing facets whose events reach outside the tile.
-    pub deferred: Vec<u32>,
-    pub journal: Journal,
-}
-
-impl Tile {
-    #[inline(always)]
-    pub fn ring<'a>(&'a self, parts: &'a Parts, slot: usize) -> &'a [Side] {
-        let record = &self.records[slot];
-        let store = if record.first_side & REWRITTEN == 0 { &parts.sides } else { &self.sides };
-        &store[(record.first_side & !REWRITTEN) as usize..][..record.sides as usize]
-    }
-
-    #[inline]
-    pub fn schedule(&mut self, facet: u32, forecast: Forecast) {
-        if forecast.time.is_finite() {
-            self.queue.push(Reverse((forecast.time.to_bits(), facet)));
-        }
-    }
-}
-
-/// The queue and journal of the pass that follows the tiles' own, and reaches across them.
-#[derive(Debug, Default)]
-pub(super) struct Seams {
-    pub queue: Queue,
-    pub journal: Journal,
-}
-
-/// Write access to one tile, or to all of them together with the seams.
-pub(crate) struct Mesh<'a> {
-    pub(super) parts: &'a Parts,
-    pub(super) shared: &'a Shared,
-    pub(super) tiles: &'a mut [Tile],
-    pub(super) first_tile: usize,
-    pub(super) seams: Option<&'a mut Seams>,
-}
-
-impl Mesh<'_> {
-    #[inline(always)]
-    pub fn view(&self) -> View<'_> {
-        View {
-            parts: self.parts,
-            shared: self.shared,
-            tiles: self.tiles,
-            first_tile: self.first_tile,
-        }
-    }
-
-    #[inline(always)]
-    pub fn record_mut(&mut self, facet: u32) -> &mut Record {
-        let (tile, slot) = self.view().home(facet);
-        &mut self.tiles[tile].records[slot]
-    }
-
-    /// Whether some tile's store of rings is half way to overflowing its index.
-    pub fn is_crowded(&self) -> bool {
-        self.tiles.iter().any(|tile| tile.sides.len() > (REWRITTEN / 2) as usize)
-    }
-
-    /// Gives a facet a new ring. The old one stays where it is, for undoing.
-    #[inline]
-    pub fn set_ring(&mut self, facet: u32, ring: &[Side]) {
-        let (tile, slot) = self.view().home(facet);
-        let tile = &mut self.tiles[tile];
-        let record = &mut tile.records[slot];
-        (record.first_side, record.sides) =
-            (tile.sides.len() as u32 | REWRITTEN, ring.len() as u32);
-        tile.sides.extend_from_slice(ring);
-    }
-
-    /// Puts a side before the one at `index`, or else takes that one out.
-    #[inline]
-    pub fn splice(&mut self, facet: u32, index: usize, side: Option<Side>) {
-        let (tile, slot) = self.view().home(facet);
-        let Tile { records, sides, .. } = &mut self.tiles[tile];
-        let (record, first) = (&mut records[slot], sides.len());
-        let old = (record.first_side & !REWRITTEN) as usize;
-        let old = old..old + record.sides as usize;
-        if record.first_side & REWRITTEN == 0 {
-            sides.extend_from_slice(&self.parts.sides[old]);
-        } else {
-            sides.extend_from_within(old);
-        }
-        match side {
-            Some(side) => sides.insert(first + index, side),
-            None if sides.remove(first + index).ends_loop => {
-                sides[first + index - 1].ends_loop = true
+impl KineticMesh {
+    /// Lays out a surface at rest, in tiles of `1 << tile_bits` facets.
+    pub fn load(&mut self, parts: &Parts, tile_bits: u32) {
+        let count = parts.offset.len();
+        let size = 1usize << tile_bits;
+        self.tick = Tick::START;
+        self.is_forecast = false;
+        let shared = &mut self.shared;
+        shared.starting = count;
+        shared.tile_bits = tile_bits;
+        shared.tile_count = count.div_ceil(size);
+        shared.planes.reserve_exact((count + count / 16).saturating_sub(shared.planes.len()));
+        shared.planes.resize(count, MovingPlane::default());
+        shared.old_pieces.clear();
+        self.tiles.resize_with(shared.tile_count, Tile::default);
+        self.cross_tile.queue.clear();
+        self.cross_tile.journal.clear();
+        let tiles = self.tiles.par_iter_mut().zip(shared.planes.par_chunks_mut(size)).enumerate();
+        tiles.for_each(|(index, (tile, planes))| {
+            let facets = index * size..index * size + planes.len();
+            for (plane, facet) in planes.iter_mut().zip(facets.clone()) {
+                *plane = MovingPlane::at_rest(parts.plane(facet));
             }
-            None => {}
-        }
-        (record.first_side, record.sides) =
-            (first as u32 | REWRITTEN, (sides.len() - first) as u32);
+            tile.records.clear();
+            tile.records.reserve_exact(planes.len() + planes.len() / 8);
+            tile.records.extend(facets.map(|facet| Record::unchanged(parts, facet)));
+            tile.sides.clear();
+            tile.new_pieces.clear();
+            tile.old_pieces.clear();
+            tile.queue.clear();
+            tile.deferred.clear();
+            tile.journal.clear();
+        });
     }
 
+    /// By facet. Once forecasts are made, rates are changed through `schedule::change_rates`.
+    pub fn planes(&mut self) -> &mut [MovingPlane] {
+        &mut self.shared.planes
+    }
+
+    /// Read access to the whole mesh. `parts` is the surface that was loaded.
+    pub fn view<'a>(&'a self, parts: &'a Parts) -> View<'a> {
+        View { parts, shared: &self.shared, tiles: &self.tiles, first_tile: 0 }
+    }
+
+    /// Write access to the whole mesh.
+    pub fn whole<'a>(&'a mut self, parts: &'a Parts) -> MeshMut<'a> {
+        let Self { shared, tiles, cross_tile, .. } = self;
+        MeshMut { parts, shared, tiles, first_tile: 0, cross_tile: Some(cross_tile) }
+    }
+
+    /// Write access to each tile on its own.
+    pub fn par_tiles<'a>(
+        &'a mut self,
+        parts: &'a Parts,
+    ) -> impl IndexedParallelIterator<Item = MeshMut<'a>> {
+        let shared = &self.shared;
+        let tiles = self.tiles.par_chunks_mut(1).enumerate().with_max_len(1);
+        tiles.map(move |(first_tile, tiles)| MeshMut {
+            parts,
+            shared,
+            tiles,
+            first_tile,
+            cross_tile: None,
+        })
+    }
+
+    /// Records a facet's forecast, and queues it in its own tile.
     #[inline]
-    pub fn set_forecast(&mut self, facet: u32, forecast: Forecast) {
-        let (tile, slot) = self.view().home(facet);
+    pub fn set_forecast(&mut self, parts: &Parts, facet: FacetId, forecast: Forecast) {
+        let Home { tile, slot } = self.view(parts).home(facet);
         self.tiles[tile].records[slot].forecast = forecast;
-        match &mut self.seams {
-            Some(seams) if forecast.time.is_finite() => {
-                seams.queue.push(Reverse((forecast.time.to_bits(), facet)))
+        self.tiles[tile].queue.push(facet, forecast);
+    }
+
+    /// Moves to the cross-tile queue all that the tiles have left undone before `end`.
+    pub fn open_cross_tile_queue(&mut self, parts: &Parts, end: Tick) {
+        for index in 0..self.tiles.len() {
+            let next = |tile: &mut Tile| {
+                tile.deferred.pop().or_else(|| Some(tile.queue.pop_due(end)?.facet))
+            };
+            while let Some(facet) = next(&mut self.tiles[index]) {
+                let forecast = self.view(parts).record(facet).forecast;
+                self.cross_tile.queue.push(facet, forecast);
             }
-            Some(_) => {}
-            None => self.tiles[tile].schedule(facet, forecast),
         }
     }
 
-    /// A new facet, as yet with no sides, in the plane and tile of `parent`.
-    pub fn add_piece(&mut self, parent: u32) -> u32 {
-        let (plane, (index, _)) = (*self.view().plane(parent), self.view().home(parent));
-        let tile = &mut self.tiles[index];
-        let serial = tile.new_pieces.len() * self.shared.tile_count + self.first_tile + index;
-        tile.new_pieces.push((plane, parent));
-        tile.records.push(Record::GONE);
-        (self.shared.planes.len() + serial) as u32
+    /// Hands back to their tiles the facets left in the cross-tile queue, and `others`.
+    pub fn close_cross_tile_queue(&mut self, parts: &Parts, mut others: Vec<FacetId>) {
+        others.extend(self.cross_tile.queue.drain());
+        for facet in others {
+            self.set_forecast(parts, facet, self.view(parts).record(facet).forecast);
+        }
+    }
+
+    /// Makes the events since the last pause final, and lists them in `changes`.
+    pub fn close_interval(&mut self, parts: &Parts, least: Change, changes: &mut IntervalChanges) {
+        changes.events.clear();
+        changes.changed.clear();
+        changes.splits.clear();
+        for journal in self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
+        {
+            for (index, entry) in journal.entries.iter().enumerate() {
+                let Some(event) = entry.event else { continue };
+                changes.events.push((entry.time.rough, event));
+                let changed = journal.saved_by(index).iter().filter(|saved| saved.change >= least);
+                changes.changed.extend(changed.map(|saved| (saved.facet, entry.time.rough)));
+            }
+        }
+        self.publish_pieces(&mut changes.splits);
+        if self.tick < Tick::END {
+            self.clear_journals(parts);
+        }
+    }
+
+    fn clear_journals(&mut self, parts: &Parts) {
+        let mut touched = Vec::new();
+        let journals = self.tiles.iter_mut().map(|tile| &mut tile.journal);
+        for journal in journals.chain([&mut self.cross_tile.journal]) {
+            touched.extend(journal.saved.iter().map(|saved| saved.facet));
+            journal.clear();
+        }
+        for facet in touched {
+            let Home { tile, slot } = self.view(parts).home(facet);
+            self.tiles[tile].records[slot].stamp = Stamp::UNTOUCHED;
+        }
+    }
+
+    /// Makes the new pieces known to all tiles.
+    fn publish_pieces(&mut self, splits: &mut Vec<Split>) {
+        let Shared { planes, old_pieces, starting, tile_count, .. } = &mut self.shared;
+        let first = planes.len();
+        let ranks = self.tiles.iter().map(|tile| tile.new_pieces.len()).max().unwrap_or(0);
+        planes.resize(first + ranks * *tile_count, MovingPlane::default());
+        old_pieces.resize(planes.len() - *starting, OldPiece::UNUSED);
+        for (index, tile) in self.tiles.iter_mut().enumerate() {
+            let first_slot = tile.records.len() - tile.new_pieces.len();
+            for (rank, NewPiece { plane, parent }) in tile.new_pieces.drain(..).enumerate() {
+                let piece = FacetId::new(first + rank * *tile_count + index);
+                let older = parent.index().checked_sub(*starting);
+                planes[piece] = plane;
+                old_pieces[piece.index() - *starting] = OldPiece {
+                    home: Home { tile: index, slot: first_slot + rank },
+                    ancestor: older.map_or(parent, |older| old_pieces[older].ancestor),
+                };
+                tile.old_pieces.push(piece);
+                splits.push(Split { piece, parent });
+            }
+        }
     }
 }

@@ -1,18 +1,40 @@
-//! One step: planes move at fixed integer rates, and every failure of the mesh is met on time.
+//! The kinetic mesh: a surface during one step, with every plane moving at a whole rate per tick.
+//!
+//! It overlays the surface that the step started from, which it never changes, with the rings that
+//! events have rewritten. Every event since the last pause can be undone. This layer stores and
+//! reads; it neither predicts events nor performs them.
+//!
+//! | type | role |
+//! |---|---|
+//! | [`KineticMesh`] | owns the storage, and is changed as a whole only at pauses |
+//! | [`View`] | reads rings and planes |
+//! | [`MeshMut`] | rewrites rings, within one tile or across all |
+//! | [`Tick`], [`Instant`] | a whole tick, at which rates may change; the exact time of an event |
+//! | [`Clock`] | converts ticks and lattice units to the user's |
+//!
+//! A facet's future follows from its own ring alone, because planes do not change between pauses
+//! and a join renames the absorbed facet in each neighbour's ring. Events therefore depend on one
+//! another only through the rings that they rewrite. That lets tiles of facets run ahead on
+//! separate threads, to be put right afterwards where they meet.
 
+mod clock;
 mod compact;
-mod instant;
 mod journal;
 mod mesh;
-mod predict;
-mod stage;
-mod sweep;
+mod mesh_mut;
+mod motion;
+mod queue;
+mod record;
+mod tile;
+mod time;
+mod undo;
 mod view;
 
-pub(crate) use instant::{Frozen, Instant, Just, MovingLine, MovingPlane, TICKS};
-pub(crate) use journal::{Change, Happening};
-pub(crate) use mesh::Mesh;
-pub(crate) use predict::{Failure, Forecast, Predictor, vanishing};
-pub(crate) use stage::{Harvest, Stage};
-pub(crate) use sweep::Halt;
+pub(crate) use clock::Clock;
+pub(crate) use journal::{Change, PerformedEvent};
+pub(crate) use mesh::{IntervalChanges, KineticMesh};
+pub(crate) use mesh_mut::{MeshMut, Splice};
+pub(crate) use motion::{LineAt, LineJustAfter, MovingLine, MovingPlane, RoughPlane};
+pub(crate) use record::Forecast;
+pub(crate) use time::{Instant, Interval, TICKS, Tick};
 pub(crate) use view::View;

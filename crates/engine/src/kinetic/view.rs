@@ -1,52 +1,11 @@
-//! Reading the mesh during a step.
+//! Reading the mesh during a step. A tile's view has the rings of its own facets, and the planes of
+//! those and of all their neighbours.
 
-use facetflow_kernel::{Image, Moments, Parts, Side, ring};
+use facetflow_kernel::{FacetId, Image, Moments, Parts, Side, SideId, ring};
 
-use super::mesh::{Record, Tile};
-use super::{MovingLine, MovingPlane};
-
-/// What all threads read and none changes between pauses.
-#[derive(Debug, Default)]
-pub(super) struct Shared {
-    /// The starting facets' planes, then those of the pieces made before the last pause, with gaps.
-    pub planes: Vec<MovingPlane>,
-    /// The tile and slot of each of those pieces.
-    pub homes: Vec<[u32; 2]>,
-    /// The starting facet that each of them comes from.
-    pub ancestors: Vec<u32>,
-    pub starting: usize,
-    pub tile_bits: u32,
-    pub tile_count: usize,
-}
-
-impl Shared {
-    /// Tiles number their new pieces in turn, so that ids never depend on another thread.
-    fn new_piece(&self, facet: u32) -> (usize, usize) {
-        let serial = facet as usize - self.planes.len();
-        (serial % self.tile_count, serial / self.tile_count)
-    }
-
-    #[cold]
-    fn home_of_piece(&self, facet: u32, tiles: &[Tile], first_tile: usize) -> (usize, usize) {
-        if let Some(&[tile, slot]) = self.homes.get(facet as usize - self.starting) {
-            return ((tile as usize).wrapping_sub(first_tile), slot as usize);
-        }
-        let (tile, rank) = self.new_piece(facet);
-        let Tile { records, new_pieces, .. } = &tiles[tile - first_tile];
-        (tile - first_tile, records.len() - new_pieces.len() + rank)
-    }
-
-    #[cold]
-    fn new_piece_in<'a>(
-        &self,
-        facet: u32,
-        tiles: &'a [Tile],
-        first_tile: usize,
-    ) -> &'a (MovingPlane, u32) {
-        let (tile, rank) = self.new_piece(facet);
-        &tiles[tile - first_tile].new_pieces[rank]
-    }
-}
+use super::motion::{MovingLine, MovingPlane, RoughPlane};
+use super::record::Record;
+use super::tile::{Home, Shared, Tile};
 
 /// Read access to some or all tiles.
 #[derive(Clone, Copy)]
@@ -58,6 +17,7 @@ pub(crate) struct View<'a> {
 }
 
 impl<'a> View<'a> {
+    /// The surface that the step started from.
     #[inline(always)]
     pub fn parts(self) -> &'a Parts {
         self.parts
@@ -65,46 +25,50 @@ impl<'a> View<'a> {
 
     /// The facet's tile among those in view, out of range if it is not, and its slot there.
     #[inline(always)]
-    pub(super) fn home(self, facet: u32) -> (usize, usize) {
-        let (index, bits) = (facet as usize, self.shared.tile_bits);
+    pub(super) fn home(self, facet: FacetId) -> Home {
+        let index = facet.index();
+        let bits = self.shared.tile_bits;
         if index < self.shared.starting {
-            return ((index >> bits).wrapping_sub(self.first_tile), index & ((1 << bits) - 1));
+            let tile = (index >> bits).wrapping_sub(self.first_tile);
+            return Home { tile, slot: index & ((1 << bits) - 1) };
         }
         self.shared.home_of_piece(facet, self.tiles, self.first_tile)
     }
 
+    /// Whether the facet's ring and record are in view.
     #[inline(always)]
-    pub fn owns(self, facet: u32) -> bool {
-        self.home(facet).0 < self.tiles.len()
+    pub fn owns(self, facet: FacetId) -> bool {
+        self.home(facet).tile < self.tiles.len()
     }
 
     #[inline(always)]
-    pub fn record(self, facet: u32) -> &'a Record {
-        let (tile, slot) = self.home(facet);
+    pub fn record(self, facet: FacetId) -> &'a Record {
+        let Home { tile, slot } = self.home(facet);
         &self.tiles[tile].records[slot]
     }
 
+    /// Empty for a facet that is gone.
     #[inline(always)]
-    pub fn ring(self, facet: u32) -> &'a [Side] {
-        let (tile, slot) = self.home(facet);
+    pub fn ring(self, facet: FacetId) -> &'a [Side] {
+        let Home { tile, slot } = self.home(facet);
         self.tiles[tile].ring(self.parts, slot)
     }
 
     #[inline(always)]
-    pub fn plane(self, facet: u32) -> &'a MovingPlane {
-        match self.shared.planes.get(facet as usize) {
+    pub fn plane(self, facet: FacetId) -> &'a MovingPlane {
+        match self.shared.planes.get(facet.index()) {
             Some(plane) => plane,
-            None => &self.shared.new_piece_in(facet, self.tiles, self.first_tile).0,
+            None => &self.shared.new_piece(facet, self.tiles, self.first_tile).plane,
         }
     }
 
     /// Every facet that there is, in order.
-    pub fn facets(self) -> Vec<u32> {
-        let mut facets: Vec<u32> = (0..self.shared.starting as u32).collect();
+    pub fn facets(self) -> Vec<FacetId> {
+        let mut facets: Vec<FacetId> = FacetId::all(self.shared.starting).collect();
         for (index, tile) in self.tiles.iter().enumerate() {
-            let id =
-                |rank: usize| (self.shared.planes.len() + rank * self.tiles.len() + index) as u32;
-            facets.extend(tile.pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
+            let id = |rank: usize| self.shared.new_piece_id(index, rank);
+            facets
+                .extend(tile.old_pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
         }
         facets.retain(|&facet| self.record(facet).sides > 0);
         facets.sort_unstable();
@@ -113,18 +77,19 @@ impl<'a> View<'a> {
 
     /// The facet at the start of the step that this one is, or was split from.
     #[inline]
-    pub fn ancestor(self, mut facet: u32) -> u32 {
-        while facet as usize >= self.shared.planes.len() {
-            facet = self.shared.new_piece_in(facet, self.tiles, self.first_tile).1;
+    pub fn ancestor(self, mut facet: FacetId) -> FacetId {
+        while facet.index() >= self.shared.planes.len() {
+            facet = self.shared.new_piece(facet, self.tiles, self.first_tile).parent;
         }
-        (facet as usize)
+        facet
+            .index()
             .checked_sub(self.shared.starting)
-            .map_or(facet, |piece| self.shared.ancestors[piece])
+            .map_or(facet, |piece| self.shared.old_pieces[piece].ancestor)
     }
 
     #[inline]
-    pub fn orientation(self, facet: u32) -> u16 {
-        self.parts.orientation[self.ancestor(facet) as usize]
+    pub fn orientation(self, facet: FacetId) -> u16 {
+        self.parts.orientation[self.ancestor(facet)]
     }
 
     /// The line of one side of the facet that lies in `plane`.
@@ -141,17 +106,23 @@ impl<'a> View<'a> {
 
     /// The neighbour's rough plane less the facet's: the side's line in floats, were it a ridge.
     #[inline(always)]
-    pub fn rough_line(self, own: [f64; 4], side: &Side) -> [f64; 4] {
+    pub fn rough_line(self, own: RoughPlane, side: &Side) -> RoughPlane {
         let mut other = self.plane(side.neighbour).rough();
         if side.image != [0, 0] {
-            other[2] -= rough_rise([other[0], other[1]], side.image, self.parts);
+            other.c -= rough_rise([other.p, other.q], side.image, self.parts);
         }
-        [other[0] - own[0], other[1] - own[1], other[2] - own[2], other[3] - own[3]]
+        RoughPlane {
+            p: other.p - own.p,
+            q: other.q - own.q,
+            c: other.c - own.c,
+            rate: other.rate - own.rate,
+        }
     }
 
     /// The junction at the start of a side at a rough tick, in lattice coordinates.
-    pub fn junction(self, facet: u32, side: usize, tick: f64) -> [f64; 3] {
-        let (plane, sides) = (self.plane(facet), self.ring(facet));
+    pub fn junction(self, facet: FacetId, side: SideId, tick: f64) -> [f64; 3] {
+        let plane = self.plane(facet);
+        let sides = self.ring(facet);
         let [before, line] =
             [ring::previous(sides, side), side].map(|side| self.line(plane, &sides[side]));
         plane.lift(before.meet(&line, tick), tick)
@@ -162,14 +133,15 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn trace(
         self,
-        facet: u32,
+        facet: FacetId,
         tick: f64,
         mut visit: impl FnMut([f64; 2], [f64; 2]),
     ) -> Moments {
-        let (own, mut sides) = (self.plane(facet).rough(), self.ring(facet));
+        let own = self.plane(facet).rough();
+        let mut sides = self.ring(facet);
         let line = |side: &Side| {
-            let [a, b, offset, rate] = self.rough_line(own, side);
-            [a, b, offset + rate * tick]
+            let RoughPlane { p, q, c, rate } = self.rough_line(own, side);
+            [p, q, c + rate * tick]
         };
         let meet = |[a, b, k]: [f64; 3], [c, d, l]: [f64; 3]| {
             let scale = 1.0 / (a * d - b * c);
@@ -178,9 +150,11 @@ impl<'a> View<'a> {
         let mut moments: Option<Moments> = None;
         // Each loop is walked from the end of its first side, whose start is known only at the last.
         while let [first, second, rest @ ..] = sides {
-            let (opening, mut before) = (line(first), line(second));
+            let opening = line(first);
+            let mut before = line(second);
             let start = meet(opening, before);
-            let (moments, mut from) = (moments.get_or_insert(Moments::about(start)), start);
+            let moments = moments.get_or_insert(Moments::about(start));
+            let mut from = start;
             let mut add = |to: [f64; 2]| {
                 moments.add_edge(from, to);
                 visit(std::mem::replace(&mut from, to), to);
@@ -201,7 +175,7 @@ impl<'a> View<'a> {
     }
 
     /// A facet's area at a rough tick, in lattice coordinates.
-    pub fn area(self, facet: u32, tick: f64) -> f64 {
+    pub fn area(self, facet: FacetId, tick: f64) -> f64 {
         self.trace(facet, tick, |_, _| {}).signed_area()
     }
 }

@@ -3,10 +3,13 @@
 //! An event's time is no whole tick, so a step aims a sixty-fourth of its length past the first
 //! event. What that costs a facet whose velocity jumps there is made up in the next step.
 
+use facetflow_kernel::FacetId;
+
 use super::{Step, Workspace};
 use crate::Error;
 use crate::dynamics::Pace;
-use crate::kinetic::TICKS;
+use crate::kinetic::{TICKS, Tick};
+use crate::schedule::first_failure;
 
 const OVERSHOOT: f64 = 1.0 + 1.0 / 64.0;
 
@@ -16,9 +19,7 @@ const SHORTEST: f64 = 1.0 / 4096.0;
 impl Step<'_> {
     pub(super) fn event_to_event(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
         self.set_out(workspace);
-        let first_event = workspace
-            .stage
-            .first_failure(self.parts)
+        let first_event = first_failure(&workspace.mesh, self.parts)
             .map_or(f64::INFINITY, |tick| tick / TICKS as f64);
         let share = (first_event * OVERSHOOT).clamp(SHORTEST, 1.0);
         self.control.dt *= share;
@@ -28,10 +29,10 @@ impl Step<'_> {
         if first_event > 0.75 * share {
             self.set_out(workspace);
             self.surveyor.read(
-                workspace.stage.view(self.parts),
+                workspace.mesh.view(self.parts),
                 &clock,
                 0.5 * TICKS as f64,
-                |facet| facet as u32,
+                FacetId::new,
                 &mut midway,
             )?;
         }
@@ -39,7 +40,7 @@ impl Step<'_> {
         let (clock, tick_length) = (self.clock(), self.last_dt / TICKS as f64);
         self.breaking_ties(workspace, |workspace, nudges| {
             workspace.paces.clear();
-            for (facet, plane) in workspace.stage.planes().iter_mut().enumerate() {
+            for (facet, plane) in workspace.mesh.planes().iter_mut().enumerate() {
                 let [read, given] = [&workspace.readings[facet], &midway[facet]]
                     .map(|reading| self.velocity(reading));
                 let jumped =
@@ -50,8 +51,8 @@ impl Step<'_> {
                     given,
                     ..Pace::first(read)
                 });
-                let nudge = nudges.of(facet as u32, facet as u32);
-                plane.set_rate(clock.rate(given + owed / clock.dt) + nudge, 0);
+                let nudge = nudges.of(FacetId::new(facet), FacetId::new(facet));
+                plane.set_rate(clock.rate(given + owed / clock.dt) + nudge, Tick::START);
             }
             self.sweep(workspace, nudges, TICKS)
         })

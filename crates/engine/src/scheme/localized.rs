@@ -3,13 +3,15 @@
 
 use std::collections::BTreeMap;
 
+use facetflow_kernel::FacetId;
 use rayon::prelude::*;
 
 use super::ties::Nudges;
 use super::{Step, Workspace};
 use crate::Error;
-use crate::dynamics::{Clock, FINEST, Pace, Reading};
-use crate::kinetic::{Change, Halt, TICKS};
+use crate::dynamics::{FINEST, Pace, Reading};
+use crate::kinetic::{Change, Clock, TICKS, Tick};
+use crate::schedule::{Halt, advance, change_rates};
 
 /// Ticks between pauses under a law that is not stiff. Only facets that have just joined or split
 /// are refreshed at them. What those owe after the last pause is not yet made up at the end of the
@@ -58,17 +60,18 @@ impl Step<'_> {
 
     pub(super) fn start(
         &self,
-        Workspace { stage, readings, paces, .. }: &mut Workspace,
+        Workspace { mesh, readings, paces, .. }: &mut Workspace,
         nudges: &Nudges,
     ) {
         let (clock, tick_length) = (self.clock(), self.last_dt / TICKS as f64);
         paces.resize(readings.len(), Pace::default());
         let facets =
-            (stage.planes(), paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
+            (mesh.planes(), paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
         facets.for_each(|(facet, (plane, pace, reading))| {
             let velocity;
             (*pace, velocity) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
-            plane.set_rate(clock.rate(velocity) + nudges.of(facet as u32, facet as u32), 0);
+            let nudge = nudges.of(FacetId::new(facet), FacetId::new(facet));
+            plane.set_rate(clock.rate(velocity) + nudge, Tick::START);
         });
     }
 
@@ -82,8 +85,9 @@ impl Step<'_> {
     ) -> Result<(), Halt> {
         let least = if self.is_stiff { Change::Edges } else { Change::Region };
         let pauses = (pause..=TICKS).step_by(pause as usize).chain(nudges.pauses());
-        let mut agenda: BTreeMap<i64, Vec<u32>> = pauses.map(|tick| (tick, Vec::new())).collect();
-        let book = |agenda: &mut BTreeMap<i64, Vec<u32>>, facet: u32, pace: &Pace| {
+        let mut agenda: BTreeMap<i64, Vec<FacetId>> =
+            pauses.map(|tick| (tick, Vec::new())).collect();
+        let book = |agenda: &mut BTreeMap<i64, Vec<FacetId>>, facet: FacetId, pace: &Pace| {
             if (1..TICKS).contains(&i64::from(pace.due)) {
                 agenda.entry(i64::from(pace.due)).or_default().push(facet);
             }
@@ -92,27 +96,24 @@ impl Step<'_> {
             workspace
                 .paces
                 .iter()
-                .zip(0..)
+                .zip((0..).map(FacetId))
                 .for_each(|(pace, facet)| book(&mut agenda, facet, pace));
         }
         while let Some((tick, mut due)) = agenda.pop_first() {
-            let Workspace { stage, paces, tally, harvest, .. } = &mut *workspace;
-            self.with_context(|context| stage.advance(self.parts, context, tick))?;
-            stage.harvest(self.parts, least, harvest);
-            tally.add(&harvest.events, &self.clock(), self.logs_events);
-            paces.resize(stage.planes().len(), Pace::default());
-            harvest
-                .pieces
-                .iter()
-                .for_each(|&(piece, parent)| paces[piece as usize] = paces[parent as usize]);
-            for &(facet, time) in &harvest.changed {
-                let pace = &mut paces[facet as usize];
+            let Workspace { mesh, paces, tally, changes, .. } = &mut *workspace;
+            self.with_context(|context| advance(mesh, self.parts, context, Tick(tick)))?;
+            mesh.close_interval(self.parts, least, changes);
+            tally.add(&changes.events, &self.clock(), self.logs_events);
+            paces.resize(mesh.planes().len(), Pace::default());
+            changes.splits.iter().for_each(|split| paces[split.piece] = paces[split.parent]);
+            for &(facet, time) in &changes.changed {
+                let pace = &mut paces[facet];
                 (pace.jumped, pace.due) = (pace.jumped.max(time as f32), tick as u16);
                 due.push(facet);
             }
             if tick < TICKS {
                 for facet in self.refresh(workspace, due, nudges)? {
-                    book(&mut agenda, facet, &workspace.paces[facet as usize]);
+                    book(&mut agenda, facet, &workspace.paces[facet]);
                 }
             }
         }
@@ -122,26 +123,24 @@ impl Step<'_> {
     /// Reads the law afresh for those of the facets that are due at this pause, and returns them.
     fn refresh(
         &self,
-        Workspace { stage, paces, .. }: &mut Workspace,
-        mut facets: Vec<u32>,
+        Workspace { mesh, paces, .. }: &mut Workspace,
+        mut facets: Vec<FacetId>,
         nudges: &Nudges,
-    ) -> Result<Vec<u32>, Error> {
-        let (view, clock, tick) = (stage.view(self.parts), self.clock(), stage.tick);
+    ) -> Result<Vec<FacetId>, Error> {
+        let (view, clock, tick) = (mesh.view(self.parts), self.clock(), mesh.tick.0);
         facets.sort_unstable();
         facets.dedup();
-        facets.retain(|&facet| {
-            i64::from(paces[facet as usize].due) == tick && view.record(facet).sides > 0
-        });
+        facets.retain(|&facet| i64::from(paces[facet].due) == tick && view.record(facet).sides > 0);
         let mut readings = vec![Reading::default(); facets.len()];
         self.surveyor.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
-        let rate = |(&facet, reading): (&u32, &Reading)| {
+        let rate = |(&facet, reading): (&FacetId, &Reading)| {
             let (pace, velocity) =
-                self.pace(Some(&paces[facet as usize]), reading, &clock, tick, clock.span(1.0));
-            paces[facet as usize] = pace;
+                self.pace(Some(&paces[facet]), reading, &clock, tick, clock.span(1.0));
+            paces[facet] = pace;
             (facet, clock.rate(velocity) + nudges.of(facet, view.ancestor(facet)))
         };
-        let rates: Vec<(u32, i64)> = facets.iter().zip(&readings).map(rate).collect();
-        stage.change_rates(self.parts, rates.into_iter());
+        let rates: Vec<(FacetId, i64)> = facets.iter().zip(&readings).map(rate).collect();
+        change_rates(mesh, self.parts, rates.into_iter());
         Ok(facets)
     }
 }

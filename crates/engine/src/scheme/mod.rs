@@ -6,48 +6,27 @@ mod localized;
 mod tally;
 mod ties;
 
-use facetflow_kernel::Parts;
+use facetflow_kernel::{FacetId, Parts};
 use facetflow_plugin::Policy;
 use rayon::prelude::*;
 
-use crate::dynamics::{Clock, Control, Pace, Reading, Speeds, Surveyor};
+use crate::dynamics::{Control, Pace, Reading, Speeds, Surveyor};
 use crate::event::Context;
-use crate::kinetic::{Harvest, Stage, TICKS, View};
+use crate::kinetic::{Clock, IntervalChanges, KineticMesh, Tick, View};
+use crate::tuning::Tuning;
 use crate::{Error, Scheme};
 use tally::Tally;
-
-/// Choices that change the work done but not the surface, so that tests can vary them.
-pub(crate) struct Tuning {
-    pub tile_bits: u32,
-    pub has_direct_paths: bool,
-    /// Makes the run serial.
-    pub audit: Option<Box<Audit>>,
-}
-
-/// Called after each event, with the mesh and the rough tick.
-type Audit = dyn Fn(View<'_>, f64) + Send + Sync;
-
-impl Default for Tuning {
-    fn default() -> Self {
-        Self {
-            // A tile fits a core's cache, and few of its events reach its border.
-            tile_bits: 13,
-            has_direct_paths: true,
-            audit: None,
-        }
-    }
-}
 
 /// Buffers that outlast a step. After one, they hold its result.
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {
-    pub stage: Stage,
+    pub mesh: KineticMesh,
     /// The law at the start of the step.
     pub readings: Vec<Reading>,
-    /// By the stage's facet ids.
+    /// By the mesh's facet ids.
     pub paces: Vec<Pace>,
     pub tally: Tally,
-    harvest: Harvest,
+    changes: IntervalChanges,
 }
 
 /// One step, planned but not yet taken. Nothing that it reads changes, so it can be taken again.
@@ -81,7 +60,7 @@ impl Step<'_> {
     /// Runs `work` with what the step's events need.
     fn with_context<T>(&self, work: impl FnOnce(&Context<'_>) -> T) -> T {
         let clock = self.clock();
-        let consult = |view: View<'_>, facets: &[u32], tick: f64| {
+        let consult = |view: View<'_>, facets: &[FacetId], tick: f64| {
             let mut readings = vec![Reading::default(); facets.len()];
             self.surveyor.read(view, &clock, tick, |index| facets[index], &mut readings)?;
             Ok(readings.iter().map(|reading| clock.rough_rate(reading.velocity)).collect())
@@ -103,20 +82,22 @@ impl Step<'_> {
     }
 
     /// Sets every plane going at the law's velocity at the start of the step.
-    fn set_out(&self, Workspace { stage, readings, .. }: &mut Workspace) {
+    fn set_out(&self, Workspace { mesh, readings, .. }: &mut Workspace) {
         let (clock, facets) =
-            (self.clock(), stage.planes().par_iter_mut().zip(&*readings).with_min_len(4096));
-        facets.for_each(|(plane, reading)| plane.set_rate(clock.rate(self.velocity(reading)), 0));
+            (self.clock(), mesh.planes().par_iter_mut().zip(&*readings).with_min_len(4096));
+        facets.for_each(|(plane, reading)| {
+            plane.set_rate(clock.rate(self.velocity(reading)), Tick::START)
+        });
     }
 
     /// Sets the planes going and writes where they end up, with no regard to events.
     pub fn move_only(&self, workspace: &mut Workspace, offsets: &mut Vec<i64>) {
         self.start(workspace, &ties::Nudges::default());
-        let planes = workspace.stage.planes().par_iter();
-        planes.map(|plane| plane.start().c + plane.rate() * TICKS).collect_into_vec(offsets);
+        let planes = workspace.mesh.planes().par_iter();
+        planes.map(|plane| plane.offset_at(Tick::END)).collect_into_vec(offsets);
     }
 
-    /// Takes the step, which the scheme may shorten, on a stage loaded with the surface.
+    /// Takes the step, which the scheme may shorten, on a mesh loaded with the surface.
     pub fn take(&mut self, scheme: Scheme, workspace: &mut Workspace) -> Result<(), Error> {
         match scheme {
             Scheme::Localized => self.localized(workspace),

@@ -1,8 +1,7 @@
 use facetflow_surface::EventRecord;
 
 use crate::checkpoint::Counts;
-use crate::dynamics::Clock;
-use crate::kinetic::Happening;
+use crate::kinetic::{Clock, PerformedEvent};
 
 /// The events of one step, kept apart until the step is sure to stand.
 #[derive(Debug, Default)]
@@ -17,8 +16,8 @@ impl Tally {
         self.log.clear();
     }
 
-    pub fn add(&mut self, events: &[(f64, Happening)], clock: &Clock, logs_events: bool) {
-        for &(tick, Happening { kind, place, resolutions, chosen }) in events {
+    pub fn add(&mut self, events: &[(f64, PerformedEvent)], clock: &Clock, logs_events: bool) {
+        for &(tick, PerformedEvent { kind, place, resolutions, chosen }) in events {
             self.counts[kind as usize] += 1;
             if logs_events {
                 let (time, position) = (clock.time(tick), clock.position(place, tick));

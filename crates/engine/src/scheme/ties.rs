@@ -1,11 +1,11 @@
 //! Breaking ties that no unfolding can: an event exactly at a pause, where rates change, and planes
 //! that stay concurrent for good. The step is taken again with the tied facets' rates nudged.
 
-use facetflow_kernel::scramble;
+use facetflow_kernel::{FacetId, scramble};
 
 use super::{Step, Workspace};
 use crate::Error;
-use crate::kinetic::Halt;
+use crate::schedule::Halt;
 
 /// Attempts at a step in which only the tied facets are nudged, and attempts in all.
 const LOCAL_ATTEMPTS: u32 = 4;
@@ -17,20 +17,20 @@ const ATTEMPTS: u32 = 8;
 pub(super) struct Nudges {
     attempt: u32,
     /// Starting facets, in order.
-    tied: Vec<u32>,
+    tied: Vec<FacetId>,
     /// The last tick before each tie. Pieces of one facet move as one until a pause parts them.
     pauses: Vec<i64>,
 }
 
 impl Nudges {
     #[inline]
-    pub fn of(&self, facet: u32, ancestor: u32) -> i64 {
+    pub fn of(&self, facet: FacetId, ancestor: FacetId) -> i64 {
         if self.attempt == 0
             || (self.attempt <= LOCAL_ATTEMPTS && self.tied.binary_search(&ancestor).is_err())
         {
             return 0;
         }
-        scramble(u64::from(self.attempt), u64::from(facet)) as i64 >> (63 - self.attempt)
+        scramble(u64::from(self.attempt), u64::from(facet.0)) as i64 >> (63 - self.attempt)
     }
 
     pub fn pauses(&self) -> impl Iterator<Item = i64> {
@@ -61,7 +61,7 @@ impl Step<'_> {
             }
             nudges.attempt += 1;
             nudges.tied.sort_unstable();
-            workspace.stage.load(self.parts, self.tuning.tile_bits);
+            workspace.mesh.load(self.parts, self.tuning.tile_bits);
         }
     }
 }

@@ -7,7 +7,7 @@ use std::io;
 use std::ops::Range;
 
 use bincode::config::{self, Configuration, Limit, LittleEndian, Varint};
-use facetflow_kernel::{Lattice, Parts, Side};
+use facetflow_kernel::{FacetId, Lattice, Parts, Side};
 use facetflow_surface::Surface;
 use serde::{Deserialize, Serialize};
 
@@ -229,7 +229,7 @@ impl Block {
             let sides = &parts.sides[first(facet)..first(facet + 1)];
             block.side_counts.push(sides.len() as u32);
             for side in sides {
-                let mut code = 8 * (i64::from(side.neighbour) - facet as i64)
+                let mut code = 8 * (i64::from(side.neighbour.0) - facet as i64)
                     + RIDGE * i64::from(side.ridge)
                     + ENDS_LOOP * i64::from(side.ends_loop);
                 if side.image != [0, 0] {
@@ -252,7 +252,7 @@ impl Block {
         let mut images = self.images.into_iter();
         for (facet, sides) in (parts.offset.len() as i64..).zip(self.side_counts) {
             for &code in codes.split_off(..sides as usize)? {
-                let neighbour = u32::try_from(facet + (code >> 3)).ok()?;
+                let neighbour = FacetId(u32::try_from(facet + (code >> 3)).ok()?);
                 let image = if code & IN_OTHER_BOX == 0 { [0, 0] } else { images.next()? };
                 let (ridge, ends_loop) = (code & RIDGE != 0, code & ENDS_LOOP != 0);
                 parts.sides.push(Side::new(neighbour, image, ridge, ends_loop));

@@ -1,6 +1,6 @@
 //! Turns junctions into a mesh.
 
-use facetflow_kernel::{Image, Parts, Side};
+use facetflow_kernel::{FacetId, Image, Parts, Side};
 use rayon::prelude::*;
 
 use super::Scene;
@@ -51,7 +51,8 @@ pub(super) fn link(scene: &Scene, junctions: Vec<Junction>) -> Result<Parts, Err
         parts.sides.extend(block.corners.into_iter().map(|(corner, ends_loop)| {
             let (own, other) = (away(corner), away(corner.across()));
             let image = [other[0].saturating_sub(own[0]), other[1].saturating_sub(own[1])];
-            Side::new(facet_at[corner.across().index()], image, corner.ridge(&junctions), ends_loop)
+            let neighbour = FacetId(facet_at[corner.across().index()]);
+            Side::new(neighbour, image, corner.ridge(&junctions), ends_loop)
         }));
     }
     Ok(parts)

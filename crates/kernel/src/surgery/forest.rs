@@ -11,21 +11,12 @@
 //! Usually all rays join in one tree. Sectors that lie in one plane may instead rejoin, which
 //! leaves a tree on either side of them: a forest.
 
-use std::collections::HashMap;
-use std::ops::Range;
-
-use crate::ring::Segment;
-use crate::{Line, OrientedLine, Plane, above, turn};
-
-/// Orders up to this are searched without remembering which subtrees are hopeless.
-const SMALL_ORDER: usize = 7;
-
-/// Steps after which the search of one point gives up; real points take a few hundred.
-const BUDGET: u32 = 20_000_000;
+use crate::Plane;
 
 /// A facet at the point, with the ray on its clockwise side.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sector {
+    /// Its plane, in the frame of the point.
     pub plane: Plane,
     /// Whether the ray is a ridge.
     pub ridge: bool,
@@ -36,11 +27,25 @@ pub struct Sector {
 /// A new edge between two sectors.
 #[derive(Clone, Copy, Debug)]
 pub struct Chord {
+    /// The sector on its left.
     pub left: usize,
+    /// The sector on its right.
     pub right: usize,
-    /// The third sector at the edge's start, and at its end.
-    pub terminals: [usize; 2],
+    /// The third sector at its start.
+    pub behind: usize,
+    /// The third sector at its end.
+    pub ahead: usize,
+    /// Whether it is a ridge.
     pub ridge: bool,
+}
+
+/// A new edge as one of its two sectors sees it.
+#[derive(Clone, Copy, Debug)]
+pub struct ChainLink {
+    /// An index into the forest's chords.
+    pub chord: usize,
+    /// The sector on its other side.
+    pub across: usize,
 }
 
 /// One consistent way to part.
@@ -48,328 +53,29 @@ pub struct Chord {
 pub struct Forest<'a> {
     /// The next ray counter-clockwise in the same tree: the one along which sector `i` comes in.
     pub next_ray: &'a [usize],
+    /// The new edges.
     pub chords: &'a [Chord],
     /// Each junction's sectors, counter-clockwise.
     pub junctions: &'a [[usize; 3]],
 }
 
 impl Forest<'_> {
-    /// The new edges that bound `sector`, in order, as a chord's index and the sector across it.
-    pub fn chain(&self, sector: usize, chain: &mut Vec<(usize, usize)>) {
+    /// Lists the new edges that bound `sector`, in order.
+    pub fn chain(&self, sector: usize, chain: &mut Vec<ChainLink>) {
         let order = self.next_ray.len();
         chain.clear();
         for (index, chord) in self.chords.iter().enumerate() {
             if chord.left == sector || chord.right == sector {
-                chain.push((index, chord.left + chord.right - sector));
+                chain.push(ChainLink { chord: index, across: chord.left + chord.right - sector });
             }
         }
         if chain.len() > 1 {
-            chain.sort_unstable_by_key(|&(_, across)| (across + order - sector) % order);
+            chain.sort_unstable_by_key(|link| (link.across + order - sector) % order);
         }
     }
 
     /// The sector that continues `sector`'s facet: itself, unless it has rejoined another.
     pub fn rejoined(&self, sector: usize) -> usize {
         self.next_ray[sector].checked_sub(1).unwrap_or(self.next_ray.len() - 1)
-    }
-}
-
-/// A subtree still to be built, on the sectors from `first` to `last` of one tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-struct Gap {
-    first: usize,
-    last: usize,
-    /// The sector at the far end of the edge into the gap; none for a tree's own first ray.
-    beyond: Option<usize>,
-    ridge: bool,
-}
-
-/// Finds and holds every consistent forest of a point. Reused, it does not allocate.
-#[derive(Debug, Default)]
-pub struct Forests {
-    sectors: Vec<Sector>,
-    found: Vec<(Range<usize>, Range<usize>)>,
-    found_rays: Vec<usize>,
-    found_chords: Vec<Chord>,
-    found_junctions: Vec<[usize; 3]>,
-
-    wanted: usize,
-    budget: u32,
-    /// Set where all rays are ridges, or all valleys, so that the tree is a convex hull.
-    hull: Option<bool>,
-    next_ray: Vec<usize>,
-    /// The first and latest ray of each unfinished tree.
-    open: Vec<[usize; 2]>,
-    gaps: Vec<Gap>,
-    chords: Vec<Chord>,
-    junctions: Vec<[usize; 3]>,
-    hopeful: HashMap<Gap, bool>,
-    chain: Vec<(usize, usize)>,
-    lines: Vec<Line>,
-    /// For each line, whether it starts and ends at a junction.
-    ends: Vec<[bool; 2]>,
-}
-
-impl Forests {
-    /// Lists up to `wanted` forests of the sectors, which run counter-clockwise.
-    pub fn find(&mut self, sectors: impl IntoIterator<Item = Sector>, wanted: usize) {
-        self.sectors.clear();
-        self.sectors.extend(sectors);
-        self.found.clear();
-        self.found_rays.clear();
-        self.found_chords.clear();
-        self.found_junctions.clear();
-        (self.wanted, self.budget) = (wanted, BUDGET);
-        let order = self.sectors.len();
-        self.next_ray.resize(order, 0);
-        let first = self.sectors.first().map(|sector| sector.ridge);
-        let is_uniform =
-            |&ridge: &bool| self.sectors.iter().all(|s| s.ridge == ridge && !s.must_rejoin);
-        self.hull = first.filter(is_uniform);
-        if (0..order).all(|sector| self.has_width(sector)) {
-            self.partition(0);
-        }
-    }
-
-    pub fn sectors(&self) -> &[Sector] {
-        &self.sectors
-    }
-
-    pub fn len(&self) -> usize {
-        self.found.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.found.is_empty()
-    }
-
-    pub fn get(&self, index: usize) -> Forest<'_> {
-        let (order, (chords, junctions)) = (self.sectors.len(), self.found[index].clone());
-        Forest {
-            next_ray: &self.found_rays[index * order..][..order],
-            chords: &self.found_chords[chords],
-            junctions: &self.found_junctions[junctions],
-        }
-    }
-
-    #[inline]
-    fn line(&self, sector: usize, across: usize, ridge: bool) -> Line {
-        Line::between(self.sectors[sector].plane, self.sectors[across].plane, ridge)
-    }
-
-    #[inline]
-    fn before(&self, ray: usize) -> usize {
-        ray.checked_sub(1).unwrap_or(self.sectors.len() - 1)
-    }
-
-    fn has_width(&self, sector: usize) -> bool {
-        let after = if sector + 1 == self.sectors.len() { 0 } else { sector + 1 };
-        let leaving = self.line(sector, self.before(sector), self.sectors[sector].ridge);
-        !leaving.shuts_against(&self.line(sector, after, self.sectors[after].ridge))
-    }
-
-    fn is_done(&mut self) -> bool {
-        self.budget = self.budget.saturating_sub(1);
-        self.budget == 0 || self.found.len() >= self.wanted
-    }
-
-    /// Deals the rays from `ray` on into trees that do not cross.
-    fn partition(&mut self, ray: usize) {
-        let order = self.sectors.len();
-        if ray == order {
-            if self.open.is_empty() {
-                self.plant();
-            }
-            return;
-        }
-        // A tree can end where the plane before its first ray comes round again.
-        let closes = |this: &Self, first: usize, last: usize| {
-            this.sectors[last].plane == this.sectors[this.before(first)].plane
-        };
-        if let Some([first, latest]) = self.open.pop() {
-            if !self.is_done() {
-                self.next_ray[latest] = ray;
-                self.open.push([first, ray]);
-                self.partition(ray + 1);
-                self.open.pop();
-                if closes(self, first, ray) {
-                    self.next_ray[ray] = first;
-                    self.partition(ray + 1);
-                }
-            }
-            self.open.push([first, latest]);
-        }
-        if (ray + 1..order).any(|last| closes(self, ray, last)) {
-            self.open.push([ray, ray]);
-            self.partition(ray + 1);
-            self.open.pop();
-        }
-    }
-
-    /// Builds every tree of the present partition.
-    fn plant(&mut self) {
-        self.gaps.clear();
-        self.hopeful.clear();
-        for (last, &first) in self.next_ray.iter().enumerate() {
-            if self.sectors[last].must_rejoin && self.before(first) == last {
-                return;
-            }
-            if first < last {
-                let ridge = self.sectors[first].ridge;
-                if self.next_ray[first] != last {
-                    self.gaps.push(Gap { first, last, beyond: None, ridge });
-                } else if self.sectors[last].ridge != ridge {
-                    return;
-                }
-            }
-        }
-        self.grow();
-    }
-
-    fn grow(&mut self) {
-        let Some(gap) = self.gaps.pop() else { return self.keep_if_simple() };
-        let mut apex = self.next_ray[gap.first];
-        let hull_apex = self.hull.map(|ridge| self.hull_apex(gap, ridge));
-        while apex != gap.last && !self.is_done() {
-            let options =
-                if hull_apex.is_none_or(|only| only == apex) { self.options(gap, apex) } else { 0 };
-            for option in (0..4).filter(|option| options >> option & 1 == 1) {
-                let (gaps, chords) = (self.gaps.len(), self.chords.len());
-                let children = self.children(gap, apex, option);
-                let is_searched_whole = self.sectors.len() <= SMALL_ORDER || self.hull.is_some();
-                if is_searched_whole || children.into_iter().flatten().all(|c| self.is_hopeful(c)) {
-                    self.gaps.extend(children.into_iter().flatten());
-                    let Gap { first: left, last: right, beyond, ridge } = gap;
-                    self.chords.extend(beyond.map(|end| Chord {
-                        left,
-                        right,
-                        terminals: [apex, end],
-                        ridge,
-                    }));
-                    self.junctions.push([left, apex, right]);
-                    self.grow();
-                    self.junctions.pop();
-                    self.chords.truncate(chords);
-                    self.gaps.truncate(gaps);
-                }
-            }
-            apex = self.next_ray[apex];
-        }
-        self.gaps.push(gap);
-    }
-
-    /// The convexities that the two other edges of junction (first, apex, last) may have, as a set
-    /// of two-bit numbers. Where the gradients turn left all three edges agree, and elsewhere not.
-    #[inline]
-    fn options(&self, gap: Gap, apex: usize) -> u8 {
-        let [a, b, c] = [gap.first, apex, gap.last].map(|sector| self.sectors[sector].plane);
-        let agreeing = if gap.ridge { 0b1000 } else { 0b0001 };
-        let mut options = match turn(a, b, c).signum() {
-            0 => return 0,
-            1 => agreeing,
-            _ => 0b1111 ^ agreeing,
-        };
-        if self.next_ray[gap.first] == apex {
-            options &= if self.sectors[apex].ridge { 0b1010 } else { 0b0101 };
-        }
-        if self.next_ray[apex] == gap.last {
-            options &= if self.sectors[gap.last].ridge { 0b1100 } else { 0b0011 };
-        }
-        let has_length = |beyond: usize| {
-            let line = |across| self.line(gap.first, across, gap.ridge);
-            line(gap.last).run(&line(apex), &line(beyond)) > 0
-        };
-        if options != 0 && gap.beyond.is_none_or(has_length) { options } else { 0 }
-    }
-
-    #[inline]
-    fn children(&self, gap: Gap, apex: usize, option: u8) -> [Option<Gap>; 2] {
-        let child = |first: usize, last: usize, beyond: usize, ridge: u8| {
-            let gap = Gap { first, last, beyond: Some(beyond), ridge: ridge != 0 };
-            (self.next_ray[first] != last).then_some(gap)
-        };
-        [child(gap.first, apex, gap.last, option & 1), child(apex, gap.last, gap.first, option & 2)]
-    }
-
-    /// Whether some subtree of the gap is right at each of its junctions.
-    fn is_hopeful(&mut self, gap: Gap) -> bool {
-        if let Some(&known) = self.hopeful.get(&gap) {
-            return known;
-        }
-        let (mut apex, mut hopeful) = (self.next_ray[gap.first], false);
-        while apex != gap.last && !hopeful && !self.is_done() {
-            let options = self.options(gap, apex);
-            hopeful = (0..4).filter(|option| options >> option & 1 == 1).any(|option| {
-                self.children(gap, apex, option).into_iter().flatten().all(|c| self.is_hopeful(c))
-            });
-            apex = self.next_ray[apex];
-        }
-        self.hopeful.insert(gap, hopeful);
-        hopeful
-    }
-
-    /// Gift wrapping: the plane that cuts the gap's edge first.
-    fn hull_apex(&self, gap: Gap, ridge: bool) -> usize {
-        let plane = |sector: usize| self.sectors[sector].plane;
-        let (mut best, mut apex) = (self.next_ray[gap.first], self.next_ray[gap.first]);
-        while apex != gap.last {
-            let junction = [plane(gap.first), plane(best), plane(gap.last)];
-            let height = above(junction, plane(apex));
-            if height.is_eq() || height.is_lt() == ridge {
-                best = apex;
-            }
-            apex = self.next_ray[apex];
-        }
-        best
-    }
-
-    /// Keeps the finished forest if no facet's boundary meets itself.
-    fn keep_if_simple(&mut self) {
-        if (0..self.sectors.len()).all(|sector| self.is_simple(sector)) {
-            let (chords, junctions) = (self.found_chords.len(), self.found_junctions.len());
-            self.found_rays.extend(&self.next_ray);
-            self.found_chords.extend(&self.chords);
-            self.found_junctions.extend(&self.junctions);
-            self.found
-                .push((chords..self.found_chords.len(), junctions..self.found_junctions.len()));
-        }
-    }
-
-    fn is_simple(&mut self, first: usize) -> bool {
-        let forest = Forest { next_ray: &self.next_ray, chords: &self.chords, junctions: &[] };
-        self.lines.clear();
-        self.ends.clear();
-        let mut sector = first;
-        loop {
-            forest.chain(sector, &mut self.chain);
-            let entry = self.next_ray[sector];
-            let is_straight = self.next_ray[entry] == sector;
-            if self.chain.is_empty() && self.lines.is_empty() && forest.rejoined(sector) == first {
-                return true;
-            }
-            self.lines.push(self.line(sector, entry, self.sectors[entry].ridge));
-            self.ends.push([false, !is_straight]);
-            for &(chord, across) in &self.chain {
-                self.lines.push(self.line(sector, across, self.chords[chord].ridge));
-                self.ends.push([true, true]);
-            }
-            if !is_straight {
-                self.lines.push(self.line(sector, self.before(sector), self.sectors[sector].ridge));
-                self.ends.push([true, false]);
-            }
-            sector = forest.rejoined(sector);
-            if sector == first {
-                break;
-            }
-        }
-        let segment = |index: usize| Segment {
-            from: self.ends[index][0].then(|| &self.lines[index - 1]),
-            line: &self.lines[index],
-            to: self.ends[index][1].then(|| &self.lines[index + 1]),
-        };
-        (0..self.lines.len()).all(|a| {
-            let apart = a + 1 + usize::from(self.ends[a][1]);
-            (apart..self.lines.len()).all(|b| !segment(a).touches(&segment(b)))
-        })
     }
 }

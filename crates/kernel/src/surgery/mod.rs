@@ -1,24 +1,34 @@
-//! Unfolding points of high order into triple junctions. Not a stable interface.
+//! Unfolding points of high order into triple junctions.
 //!
 //! Events, imports and far-field reconnection all come down to this. What is unfolded is each
-//! plane's `c`: its rate at an event, and its offset otherwise.
+//! plane's `c`: its rate at an event, and its offset otherwise. Every resolution that is offered
+//! has triple junctions only, edges of positive length, and no boundary that meets itself.
+//!
+//! | word | meaning |
+//! |---|---|
+//! | [`Patch`] | a scratch copy of the part of the mesh that is operated on |
+//! | [`Sheet`] | a facet in the patch; several sheets may join into one facet, or one split |
+//! | [`Dart`] | a half-edge in the patch: a side, or a stretch of one |
+//! | point | a place where darts start; its *spokes* are those darts, counter-clockwise |
+//! | [`Sector`] | the part of a sheet between two spokes |
+//! | [`Forest`] | the new edges and junctions that replace a point |
+//! | strip | a facet that runs on, with no width as yet, where three gradients are collinear |
+//!
+//! The caller fills a patch, calls [`Patch::tidy`] and then [`Unfolder::unfold`], and reads the
+//! new loops off the darts' `next`.
 
 mod forest;
+mod forest_search;
+mod graft;
 mod patch;
 mod strips;
 mod tidy;
 mod unfold;
 
-pub use forest::{Chord, Forest, Forests, Sector};
-pub use patch::{Dart, NONE, Patch, Sheet};
-pub use strips::Ribbon;
+pub use crate::handle::{DartId, PointId, SheetId};
+pub use forest::{ChainLink, Chord, Forest, Sector};
+pub use forest_search::Forests;
+pub use patch::{Dart, Obstruction, Patch, Sheet, SheetImage};
+pub use strips::StripLayer;
+pub use tidy::CoplanarJoin;
 pub use unfold::{Alternative, Surroundings, Unfolder};
-
-/// Why a patch could not be finished.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Stuck {
-    /// This sheet would join its own periodic image.
-    Wraps(u32),
-    /// The facets at this point fit together in no way.
-    NoFit(u32),
-}

@@ -1,248 +1,329 @@
 //! The half-edges around the points that are being unfolded.
+//!
+//! Every dart that is not dropped has a twin, whose twin it is. Sheets, darts and points are only
+//! ever added, so a handle stays good until the patch is cleared.
 
 use std::cmp::Ordering;
+use std::ops::{Index, IndexMut};
 
 use smallvec::SmallVec;
 
-use super::{Forest, Sector, Stuck};
+use super::forest::Sector;
+use crate::handle::{DartId, PointId, SheetId};
 use crate::ring::points_up;
-use crate::{Image, Line, Periods, Plane, Side, cross, minus, plus};
+use crate::{FacetId, Image, Line, Periods, Plane, Side, cross, minus, plus};
 
-/// No point, or no dart.
-pub const NONE: u32 = u32::MAX;
+/// Why a patch could not be finished.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstruction {
+    /// This sheet would join its own periodic image.
+    Wraps(SheetId),
+    /// Edges leave this point on top of one another, with no sliver between them to close.
+    Overlap(PointId),
+    /// The facets at this point fit together in no way.
+    NoFit(PointId),
+}
 
 /// A facet that takes part. Joined sheets form trees.
 #[derive(Clone, Copy, Debug)]
 pub struct Sheet {
+    /// Its own plane, whatever it has joined.
     pub plane: Plane,
-    pub facet: u32,
+    /// The facet that it stands for.
+    pub facet: FacetId,
     /// Of two sheets that join, the heavier keeps its plane.
     pub weight: f64,
-    parent: u32,
+    parent: SheetId,
     /// Moves this sheet into its parent's periodic frame.
     shift: Image,
+}
+
+/// A sheet, and a move by whole boxes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SheetImage {
+    /// Which sheet.
+    pub sheet: SheetId,
+    /// By how many boxes.
+    pub image: Image,
 }
 
 /// A half-edge, with its sheet on its left.
 #[derive(Clone, Copy, Debug)]
 pub struct Dart {
-    pub sheet: u32,
-    /// `NONE` once the dart is dropped.
-    pub twin: u32,
-    /// The point it leaves, or `NONE` at a junction that takes no part.
-    pub start: u32,
+    /// The sheet on its left.
+    pub sheet: SheetId,
+    /// The dart that runs back along it.
+    pub twin: DartId,
+    /// The point that it leaves; none at a junction that takes no part.
+    pub start: Option<PointId>,
     /// The dart that follows it, once its end is unfolded.
-    pub next: u32,
+    pub next: Option<DartId>,
     /// Points into the sheet, which fixes the dart's direction.
     pub normal: [i32; 2],
     /// The twin's sheet touches this one once moved by so many boxes.
     pub across: Image,
+    /// Its edge is no more.
+    pub is_dropped: bool,
     /// It leaves the root of a strip.
     pub must_rejoin: bool,
+    /// It bounds a strip, and so stands for no side of the mesh.
     pub is_strip: bool,
 }
 
 impl Dart {
+    /// A dart for [`Patch::add_edge`], which gives it its twin.
     #[inline]
-    pub fn new(sheet: u32, start: u32, normal: [i32; 2], across: Image) -> Self {
-        let (twin, next) = (NONE, NONE);
-        Self { sheet, twin, start, next, normal, across, must_rejoin: false, is_strip: false }
+    pub fn new(sheet: SheetId, start: Option<PointId>, normal: [i32; 2], across: Image) -> Self {
+        Self {
+            sheet,
+            twin: DartId::new(0),
+            start,
+            next: None,
+            normal,
+            across,
+            is_dropped: false,
+            must_rejoin: false,
+            is_strip: false,
+        }
     }
 }
 
-/// Sheets, darts, and for each point the darts that leave it, counter-clockwise.
+/// Sheets, darts and points. It is indexed by [`SheetId`] and by [`DartId`].
 #[derive(Debug, Default)]
 pub struct Patch {
-    pub sheets: Vec<Sheet>,
-    pub darts: Vec<Dart>,
-    pub spokes: Vec<SmallVec<[u32; 8]>>,
+    sheets: Vec<Sheet>,
+    pub(super) darts: Vec<Dart>,
+    /// By point.
+    pub(super) spokes: Vec<SmallVec<[DartId; 8]>>,
     /// Zero when planes hold rates, which are the same in every periodic image.
-    pub periods: Periods,
+    periods: Periods,
 }
 
 impl Patch {
+    /// An empty patch whose planes hold offsets, in a box with these periods. The default one is
+    /// for planes that hold rates.
+    pub fn periodic(periods: Periods) -> Self {
+        Self { periods, ..Self::default() }
+    }
+
+    /// Empties it, and keeps its buffers.
     pub fn clear(&mut self) {
         self.sheets.clear();
         self.darts.clear();
         self.spokes.clear();
     }
 
+    /// All sheets, by [`SheetId`].
     #[inline]
-    pub fn add_sheet(&mut self, facet: u32, plane: Plane, weight: f64) -> u32 {
-        let parent = self.sheets.len() as u32;
-        self.sheets.push(Sheet { plane, facet, weight, parent, shift: [0, 0] });
-        parent
+    pub fn sheets(&self) -> &[Sheet] {
+        &self.sheets
     }
 
+    /// All darts, dropped ones too, by [`DartId`].
     #[inline]
-    pub fn add_point(&mut self) -> u32 {
+    pub fn darts(&self) -> &[Dart] {
+        &self.darts
+    }
+
+    /// The sheets that there are now.
+    #[inline]
+    pub fn sheet_ids(&self) -> impl Iterator<Item = SheetId> + use<> {
+        SheetId::all(self.sheets.len())
+    }
+
+    /// The darts that there are now.
+    #[inline]
+    pub fn dart_ids(&self) -> impl Iterator<Item = DartId> + use<> {
+        DartId::all(self.darts.len())
+    }
+
+    /// The points that there are now.
+    #[inline]
+    pub fn point_ids(&self) -> impl Iterator<Item = PointId> + use<> {
+        PointId::all(self.spokes.len())
+    }
+
+    /// The darts that leave a point, counter-clockwise.
+    #[inline]
+    pub fn spokes(&self, point: PointId) -> &[DartId] {
+        &self.spokes[point]
+    }
+
+    /// Adds a sheet that has joined no other.
+    #[inline]
+    pub fn add_sheet(&mut self, facet: FacetId, plane: Plane, weight: f64) -> SheetId {
+        let sheet = SheetId::new(self.sheets.len());
+        self.sheets.push(Sheet { plane, facet, weight, parent: sheet, shift: [0, 0] });
+        sheet
+    }
+
+    /// Adds a point that no dart leaves yet.
+    #[inline]
+    pub fn add_point(&mut self) -> PointId {
         self.spokes.push(SmallVec::new());
-        self.spokes.len() as u32 - 1
+        PointId::new(self.spokes.len() - 1)
     }
 
-    /// Adds two darts as twins and returns the first; the second follows it.
+    /// Makes these darts, given counter-clockwise, the spokes of a new point.
     #[inline]
-    pub fn add_edge(&mut self, dart: Dart, twin: Dart) -> u32 {
-        let first = self.darts.len() as u32;
-        self.darts.extend([Dart { twin: first + 1, ..dart }, Dart { twin: first, ..twin }]);
-        first
+    pub fn attach<const ORDER: usize>(&mut self, point: PointId, spokes: [DartId; ORDER]) {
+        debug_assert!(self.spokes[point].is_empty());
+        for spoke in spokes {
+            self[spoke].start = Some(point);
+        }
+        self.spokes[point].extend_from_slice(&spokes);
     }
 
+    /// Adds two darts as twins.
     #[inline]
-    pub fn dart(&self, dart: u32) -> &Dart {
-        &self.darts[dart as usize]
+    pub fn add_edge(&mut self, dart: Dart, twin: Dart) -> [DartId; 2] {
+        let [first, second] = [self.darts.len(), self.darts.len() + 1].map(DartId::new);
+        self.darts.extend([Dart { twin: second, ..dart }, Dart { twin: first, ..twin }]);
+        [first, second]
     }
 
+    /// The dart that runs back along this one.
     #[inline]
-    pub fn twin(&self, dart: u32) -> &Dart {
-        self.dart(self.dart(dart).twin)
+    pub fn twin(&self, dart: DartId) -> &Dart {
+        let twin = &self[self[dart].twin];
+        debug_assert!(!self[dart].is_dropped && !twin.is_dropped && twin.twin == dart);
+        twin
     }
 
     /// Makes twins of two darts, the second `across` from the first.
     #[inline]
-    pub fn pair(&mut self, dart: u32, twin: u32, across: Image) {
-        (self.darts[dart as usize].twin, self.darts[dart as usize].across) = (twin, across);
-        self.darts[twin as usize].twin = dart;
-        self.darts[twin as usize].across = minus([0, 0], across);
+    pub fn pair(&mut self, dart: DartId, twin: DartId, across: Image) {
+        self[dart].twin = twin;
+        self[dart].across = across;
+        self[twin].twin = dart;
+        self[twin].across = minus([0, 0], across);
     }
 
+    /// Drops a dart and its twin.
     #[inline]
-    pub fn drop_edge(&mut self, dart: u32) {
-        let twin = std::mem::replace(&mut self.darts[dart as usize].twin, NONE);
-        self.darts[twin as usize].twin = NONE;
+    pub fn drop_edge(&mut self, dart: DartId) {
+        let twin = self[dart].twin;
+        self[dart].is_dropped = true;
+        self[twin].is_dropped = true;
     }
 
-    /// The sheet that this one has joined, and the move into its frame.
+    /// The sheet that this one has joined, which may be itself, and the move into its frame.
     #[inline]
-    pub fn root(&self, mut sheet: u32) -> (u32, Image) {
-        let mut shift = [0, 0];
-        while self.sheets[sheet as usize].parent != sheet {
-            shift = plus(shift, self.sheets[sheet as usize].shift);
-            sheet = self.sheets[sheet as usize].parent;
+    pub fn root(&self, mut sheet: SheetId) -> SheetImage {
+        let mut image = [0, 0];
+        while self[sheet].parent != sheet {
+            image = plus(image, self[sheet].shift);
+            sheet = self[sheet].parent;
         }
-        (sheet, shift)
+        SheetImage { sheet, image }
     }
 
     /// Joins two sheets, the second `across` from the first.
-    pub fn join(&mut self, first: u32, second: u32, across: Image) -> Result<(), Stuck> {
-        let ((first, first_shift), (second, second_shift)) = (self.root(first), self.root(second));
-        let shift = minus(plus(across, first_shift), second_shift);
-        if first == second {
-            return if shift == [0, 0] { Ok(()) } else { Err(Stuck::Wraps(first)) };
+    pub fn join(
+        &mut self,
+        first: SheetId,
+        second: SheetId,
+        across: Image,
+    ) -> Result<(), Obstruction> {
+        debug_assert!(self[first].plane.is_parallel_to(self[second].plane));
+        let [first, second] = [first, second].map(|sheet| self.root(sheet));
+        let shift = minus(plus(across, first.image), second.image);
+        if first.sheet == second.sheet {
+            return if shift == [0, 0] { Ok(()) } else { Err(Obstruction::Wraps(first.sheet)) };
         }
-        let weight = |sheet: u32| self.sheets[sheet as usize].weight;
-        let (absorbed, link) = if weight(first) >= weight(second) {
-            (second, (first, shift))
+        if self[first.sheet].weight >= self[second.sheet].weight {
+            self[second.sheet].parent = first.sheet;
+            self[second.sheet].shift = shift;
         } else {
-            (first, (second, minus([0, 0], shift)))
-        };
-        let sheet = &mut self.sheets[absorbed as usize];
-        (sheet.parent, sheet.shift) = link;
+            self[first.sheet].parent = second.sheet;
+            self[first.sheet].shift = minus([0, 0], shift);
+        }
         Ok(())
     }
 
     /// The plane of a sheet, or of the one that it has joined, moved by `image`.
     #[inline]
-    pub fn plane(&self, sheet: u32, image: Image) -> Plane {
-        let (root, shift) = self.root(sheet);
-        self.sheets[root as usize].plane.shifted(minus(image, shift), &self.periods)
+    pub fn plane(&self, sheet: SheetId, image: Image) -> Plane {
+        let root = self.root(sheet);
+        self[root.sheet].plane.shifted(minus(image, root.image), &self.periods)
     }
 
+    /// Whether the dart's edge is a ridge, as its direction and the two gradients decide.
     #[inline]
-    pub fn is_ridge(&self, dart: u32) -> bool {
-        let plane = |sheet: u32| self.sheets[sheet as usize].plane;
-        let ridge = Line::between(plane(self.dart(dart).sheet), plane(self.twin(dart).sheet), true);
-        points_up(ridge.normal) == points_up(self.dart(dart).normal)
+    pub fn is_ridge(&self, dart: DartId) -> bool {
+        let [left, right] = [self[dart].sheet, self.twin(dart).sheet].map(|s| self[s].plane);
+        points_up(Line::between(left, right, true).normal) == points_up(self[dart].normal)
     }
 
     /// The side that a dart becomes, in the frame of its own sheet and before any joins.
     #[inline]
-    pub fn side(&self, dart: u32) -> Side {
-        let neighbour = self.sheets[self.twin(dart).sheet as usize].facet;
-        Side::new(neighbour, self.dart(dart).across, self.is_ridge(dart), false)
+    pub fn side(&self, dart: DartId) -> Side {
+        let neighbour = self[self.twin(dart).sheet].facet;
+        Side::new(neighbour, self[dart].across, self.is_ridge(dart), false)
     }
 
-    /// Orders darts by direction.
+    /// Orders darts by direction, given their normals.
     #[inline]
     pub fn by_angle(a: [i32; 2], b: [i32; 2]) -> Ordering {
         points_up(b).cmp(&points_up(a)).then(0.cmp(&cross(a, b)))
     }
 
-    pub fn sort_spokes(&mut self, point: usize) {
-        let normal = |dart: &u32| self.darts[*dart as usize].normal;
-        self.spokes[point].sort_unstable_by(|a, b| Self::by_angle(normal(a), normal(b)));
-    }
-
     /// Each spoke of a point, with the move that brings its sheet round to the first one's.
     #[inline]
-    pub fn around(&self, point: u32) -> impl Iterator<Item = (u32, Image)> + Clone {
-        let spokes = &self.spokes[point as usize];
+    pub fn around(&self, point: PointId) -> impl Iterator<Item = (DartId, Image)> + Clone {
+        let spokes = self.spokes(point);
         let mut image = [0, 0];
         spokes.iter().enumerate().map(move |(index, &spoke)| {
             if index > 0 {
                 // The sector before may be made of two joined sheets, in different frames.
-                let frame = |dart: &Dart| self.root(dart.sheet).1;
-                let seam = minus(frame(self.twin(spoke)), frame(self.dart(spokes[index - 1])));
-                image = minus(plus(image, seam), self.dart(spoke).across);
+                let frame = |dart: &Dart| self.root(dart.sheet).image;
+                let change = minus(frame(self.twin(spoke)), frame(&self[spokes[index - 1]]));
+                image = minus(plus(image, change), self[spoke].across);
             }
             (spoke, image)
         })
     }
 
+    /// The sectors round a point, counter-clockwise and in one periodic frame.
     #[inline]
-    pub fn sectors(&self, point: u32) -> impl Iterator<Item = Sector> {
+    pub fn sectors(&self, point: PointId) -> impl Iterator<Item = Sector> {
         self.around(point).map(|(spoke, image)| Sector {
-            plane: self.plane(self.dart(spoke).sheet, image),
+            plane: self.plane(self[spoke].sheet, image),
             ridge: self.is_ridge(spoke),
-            must_rejoin: self.dart(spoke).must_rejoin,
+            must_rejoin: self[spoke].must_rejoin,
         })
     }
 
     /// Why a point has no forest. If a facet meets its own periodic image there, the box is to blame.
-    pub(super) fn stuck_at(&self, point: u32) -> Stuck {
+    pub(super) fn stuck_at(&self, point: PointId) -> Obstruction {
         let instances = self.around(point).map(|(spoke, image)| {
-            let (root, shift) = self.root(self.dart(spoke).sheet);
-            (root, minus(image, shift))
+            let root = self.root(self[spoke].sheet);
+            (root.sheet, minus(image, root.image))
         });
         let wraps = instances.clone().find(|a| instances.clone().any(|b| a.0 == b.0 && a.1 != b.1));
-        wraps.map_or(Stuck::NoFit(point), |(root, _)| Stuck::Wraps(root))
-    }
-
-    /// Replaces a point by a forest.
-    ///
-    /// A tree of two rays leaves two darts in line, which the caller fuses as it reads the loops.
-    pub(super) fn graft(
-        &mut self,
-        point: u32,
-        forest: Forest<'_>,
-        chain: &mut Vec<(usize, usize)>,
-    ) -> Result<(), Stuck> {
-        let around: SmallVec<[(u32, Image); 8]> = self.around(point).collect();
-        let first_chord = self.darts.len() as u32;
-        let sheet = |this: &Self, sector: usize| this.dart(around[sector].0).sheet;
-        for chord in forest.chords {
-            let dart = |left: usize, right: usize| {
-                let [a, b] = [left, right].map(|s| self.sheets[sheet(self, s) as usize].plane);
-                let normal = Line::between(a, b, chord.ridge).normal;
-                Dart::new(sheet(self, left), NONE, normal, minus(around[right].1, around[left].1))
-            };
-            self.add_edge(dart(chord.left, chord.right), dart(chord.right, chord.left));
-        }
-        for (sector, &(spoke, image)) in around.iter().enumerate() {
-            forest.chain(sector, chain);
-            let mut last = self.dart(around[forest.next_ray[sector]].0).twin;
-            for &(chord, _) in chain.iter() {
-                let dart =
-                    first_chord + 2 * chord as u32 + u32::from(forest.chords[chord].left != sector);
-                self.darts[last as usize].next = dart;
-                last = dart;
-            }
-            self.darts[last as usize].next = spoke;
-            let other = forest.rejoined(sector);
-            if other != sector {
-                self.join(sheet(self, sector), sheet(self, other), minus(around[other].1, image))?;
-            }
-        }
-        Ok(())
+        wraps.map_or(Obstruction::NoFit(point), |(root, _)| Obstruction::Wraps(root))
     }
 }
+
+macro_rules! index_by {
+    ($handle:ty, $field:ident, $entry:ty) => {
+        impl Index<$handle> for Patch {
+            type Output = $entry;
+
+            #[inline(always)]
+            fn index(&self, handle: $handle) -> &$entry {
+                &self.$field[handle]
+            }
+        }
+
+        impl IndexMut<$handle> for Patch {
+            #[inline(always)]
+            fn index_mut(&mut self, handle: $handle) -> &mut $entry {
+                &mut self.$field[handle]
+            }
+        }
+    };
+}
+
+index_by!(SheetId, sheets, Sheet);
+index_by!(DartId, darts, Dart);

@@ -7,48 +7,71 @@
 //!    root o----o   ->   root o====o  s         root o        ->   root o====o  s, t
 //!           r                r                        m                  m
 //! ```
+//!
+//! Only strips that will gain width are offered, and closing the latest one restores the patch.
 
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::{Dart, NONE, Patch};
+use super::patch::{Dart, Patch, SheetImage};
+use crate::handle::{DartId, PointId};
 use crate::{Image, Line, Plane, cross, minus, plus, turn};
 
-/// A sheet at the root, and the move that brings it there.
-type Source = (u32, Image);
-
-/// One way to open strips at a point.
+/// One way to open strips at a point. Its sheets come with the move that brings them to the root.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Strip {
-    pub root: u32,
+    pub root: PointId,
     /// Points to the strip's left.
     pub normal: [i32; 2],
     /// The sector on its left.
-    pub host: Source,
+    pub host: SheetImage,
     pub course: Course,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Course {
-    /// Between the two sides of the root's spoke number `slot`.
-    Along { slot: usize, source: Source },
-    /// Across the host: two sources, right then left.
-    Across { sources: [Source; 2] },
+    /// `source` runs on between the two sides of the root's spoke number `slot`.
+    Along { slot: usize, source: SheetImage },
+    /// Two sheets run on side by side, across the host.
+    Across { right: SheetImage, left: SheetImage },
 }
 
-/// One plane laid between two others, from point to point.
+impl Strip {
+    pub fn is_extension(&self) -> bool {
+        matches!(self.course, Course::Across { .. })
+    }
+
+    /// The sheets that run on, from right to left.
+    pub fn sources(&self) -> impl ExactSizeIterator<Item = SheetImage> + use<> {
+        match self.course {
+            Course::Along { source, .. } => [source; 2].into_iter().take(1),
+            Course::Across { right, left } => [right, left].into_iter().take(2),
+        }
+    }
+}
+
+/// One plane of a strip, laid between two others from point to point.
 #[derive(Clone, Copy, Debug)]
-pub struct Ribbon {
-    pub ends: [u32; 2],
+pub struct StripLayer {
+    /// The point that it grows from.
+    pub root: PointId,
+    /// The point that it reaches.
+    pub end: PointId,
+    /// Points to its left.
     pub normal: [i32; 2],
-    /// From right to left.
-    pub planes: [Plane; 3],
+    /// The plane on its right.
+    pub right: Plane,
+    /// Its own plane.
+    pub middle: Plane,
+    /// The plane on its left.
+    pub left: Plane,
+    /// Whether it runs across a facet, and not along an edge.
     pub is_extension: bool,
 }
 
 /// Whether `middle` has room between two planes whose gradients are in line with its own.
-fn has_room([right, middle, left]: [Plane; 3], normal: [i32; 2]) -> bool {
+fn has_room(right: Plane, middle: Plane, left: Plane, normal: [i32; 2]) -> bool {
     let wall = |other: Plane, inward: [i32; 2]| {
         let is_ridge = dot(Line::between(middle, other, true).normal, inward) > 0;
         Line::between(middle, other, is_ridge)
@@ -72,39 +95,54 @@ fn is_within(from: [i32; 2], middle: [i32; 2], to: [i32; 2]) -> bool {
     ascents.iter().filter(|order| order.is_lt()).count() == 2 && !ascents.iter().any(|o| o.is_eq())
 }
 
+/// A sector at a strip's root.
+#[derive(Clone, Copy)]
+struct RootSector {
+    sheet: SheetImage,
+    plane: Plane,
+    /// That of the spoke on its clockwise side.
+    normal: [i32; 2],
+}
+
 impl Patch {
     /// Every strip that has room to start at a point.
-    pub(super) fn strips_from(&self, root: u32) -> SmallVec<[Strip; 4]> {
-        let around: SmallVec<[(Dart, Image, Plane); 8]> = self
-            .around(root)
-            .map(|(spoke, image)| {
-                (*self.dart(spoke), image, self.plane(self.dart(spoke).sheet, image))
-            })
-            .collect();
-        let order = around.len();
-        let distinct = || {
-            let is_new = |&index: &usize| around[..index].iter().all(|a| a.2 != around[index].2);
-            (0..order).filter(is_new).map(|i| ((around[i].0.sheet, around[i].1), around[i].2))
+    pub(super) fn strips_from(&self, root: PointId) -> SmallVec<[Strip; 4]> {
+        let sector = |(spoke, image): (DartId, Image)| {
+            let Dart { sheet, normal, .. } = self[spoke];
+            RootSector {
+                sheet: SheetImage { sheet, image },
+                plane: self.plane(sheet, image),
+                normal,
+            }
         };
+        let around: SmallVec<[RootSector; 8]> = self.around(root).map(sector).collect();
+        let order = around.len();
+        let is_new =
+            |&index: &usize| around[..index].iter().all(|a| a.plane != around[index].plane);
+        let distinct: SmallVec<[&RootSector; 8]> =
+            (0..order).filter(is_new).map(|index| &around[index]).collect();
         let mut strips = SmallVec::new();
-        for (index, &(dart, image, plane)) in around.iter().enumerate() {
-            let right = around[(index + order - 1) % order].2;
-            let host = (dart.sheet, image);
-            let end = around[(index + 1) % order].0.normal;
-            for (source, first) in distinct().filter(|(_, first)| !first.is_parallel_to(plane)) {
-                if turn(right, first, plane) == 0 && has_room([right, first, plane], dart.normal) {
-                    let course = Course::Along { slot: index, source };
-                    strips.push(Strip { root, normal: dart.normal, host, course });
+        for (slot, host) in around.iter().enumerate() {
+            let before = around[(slot + order - 1) % order].plane;
+            let next_normal = around[(slot + 1) % order].normal;
+            for first in distinct.iter().filter(|first| !first.plane.is_parallel_to(host.plane)) {
+                if turn(before, first.plane, host.plane) == 0
+                    && has_room(before, first.plane, host.plane, host.normal)
+                {
+                    let course = Course::Along { slot, source: first.sheet };
+                    strips.push(Strip { root, normal: host.normal, host: host.sheet, course });
                 }
-                for (other, second) in distinct().filter(|(_, s)| turn(plane, first, *s) == 0) {
-                    let line = Line::between(plane, first, true).normal;
+                for second in
+                    distinct.iter().filter(|s| turn(host.plane, first.plane, s.plane) == 0)
+                {
+                    let line = Line::between(host.plane, first.plane, true).normal;
                     for normal in [line, opposite(line)] {
-                        if is_within(dart.normal, normal, end)
-                            && has_room([plane, first, second], normal)
-                            && has_room([first, second, plane], normal)
+                        if has_room(first.plane, second.plane, host.plane, normal)
+                            && has_room(host.plane, first.plane, second.plane, normal)
+                            && is_within(host.normal, normal, next_normal)
                         {
-                            let course = Course::Across { sources: [source, other] };
-                            strips.push(Strip { root, normal, host, course });
+                            let course = Course::Across { right: first.sheet, left: second.sheet };
+                            strips.push(Strip { root, normal, host: host.sheet, course });
                         }
                     }
                 }
@@ -114,70 +152,92 @@ impl Patch {
     }
 
     /// Where a new spoke would go among a point's, if it is not along one of them.
-    pub fn slot(&self, point: u32, normal: [i32; 2]) -> Option<usize> {
-        let spokes = &self.spokes[point as usize];
-        let at = |index: usize| self.dart(spokes[index % spokes.len()]).normal;
+    pub fn slot(&self, point: PointId, normal: [i32; 2]) -> Option<usize> {
+        let spokes = self.spokes(point);
+        let at = |index: usize| self[spokes[index % spokes.len()]].normal;
         (0..spokes.len()).find(|&i| is_within(at(i), normal, at(i + 1))).map(|index| index + 1)
     }
 
-    /// Opens a strip whose far end is the point `end`, and returns the darts that it adds.
-    pub(super) fn open(&mut self, strip: Strip, end: u32, ribbons: &mut Vec<Ribbon>) -> Range<u32> {
-        let Strip { root, normal, host: (host, image), course } = strip;
-        let first = self.darts.len() as u32;
-        let mut widen = |this: &mut Self, spoke: u32, source: Source| {
-            let right = (this.twin(spoke).sheet, plus(image, this.dart(spoke).across));
-            let planes = [right, source, (host, image)].map(|(s, image)| this.plane(s, image));
-            let is_extension = matches!(course, Course::Across { .. });
-            ribbons.push(Ribbon { ends: [root, end], normal, planes, is_extension });
-            this.widen(spoke, image, source);
+    /// Opens a strip whose far end is the point `end`, and adds one layer for each of its sources.
+    /// Returns the indices of the darts that it adds.
+    pub(super) fn open(
+        &mut self,
+        strip: Strip,
+        end: PointId,
+        layers: &mut Vec<StripLayer>,
+    ) -> Range<usize> {
+        let Strip { root, normal, host, course } = strip;
+        let first = self.darts.len();
+        let spoke = match course {
+            Course::Along { slot, .. } => self.spokes(root)[slot],
+            Course::Across { .. } => self.slit(strip, end),
         };
-        match course {
-            Course::Along { slot, source } => widen(self, self.spokes[root as usize][slot], source),
-            Course::Across { sources } => {
-                let seam = |start, normal| Dart {
-                    is_strip: true,
-                    ..Dart::new(host, start, normal, [0, 0])
-                };
-                self.add_edge(seam(root, normal), seam(end, opposite(normal)));
-                for dart in [first, first + 1] {
-                    let Dart { start, normal, .. } = *self.dart(dart);
-                    let slot = self.slot(start, normal).unwrap_or(0);
-                    self.spokes[start as usize].insert(slot, dart);
-                }
-                sources.into_iter().for_each(|source| widen(self, first, source));
-            }
+        for source in strip.sources() {
+            layers.push(StripLayer {
+                root,
+                end,
+                normal,
+                right: self.plane(self.twin(spoke).sheet, plus(host.image, self[spoke].across)),
+                middle: self.plane(source.sheet, source.image),
+                left: self.plane(host.sheet, host.image),
+                is_extension: strip.is_extension(),
+            });
+            self.widen(spoke, host.image, source);
         }
-        first..self.darts.len() as u32
+        first..self.darts.len()
     }
 
     /// Undoes the latest `open`.
-    pub(super) fn close(&mut self, darts: Range<u32>) {
+    pub(super) fn close(&mut self, darts: Range<usize>) {
         for first in darts.step_by(2).rev() {
-            let [outward, inward] = [first, first + 1].map(|dart| *self.dart(dart));
-            if outward.twin != first + 1 {
-                self.pair(inward.twin, outward.twin, minus(outward.across, inward.across));
+            let [outward, inward] = [first, first + 1].map(DartId::new);
+            if self[outward].twin != inward {
+                let across = minus(self[outward].across, self[inward].across);
+                self.pair(self[inward].twin, self[outward].twin, across);
             }
-            for (dart, start) in [(first, outward.start), (first + 1, inward.start)] {
-                self.darts[dart as usize].twin = NONE;
-                self.spokes[start as usize].retain(|spoke| *spoke != dart);
+            for dart in [outward, inward] {
+                self[dart].is_dropped = true;
+                if let Some(start) = self[dart].start {
+                    self.spokes[start].retain(|spoke| *spoke != dart);
+                }
             }
         }
     }
 
-    fn widen(&mut self, spoke: u32, image: Image, (sheet, source_image): Source) {
-        let (old, old_twin) = (*self.dart(spoke), *self.twin(spoke));
-        let strip = |like: Dart| Dart {
+    /// Adds an edge with the strip's host on both sides, and returns its dart that leaves the root.
+    fn slit(&mut self, strip: Strip, end: PointId) -> DartId {
+        let dart = |start: PointId, normal: [i32; 2]| Dart {
             is_strip: true,
-            ..Dart::new(sheet, like.start, like.normal, [0, 0])
+            ..Dart::new(strip.host.sheet, Some(start), normal, [0, 0])
         };
-        let outward = self.add_edge(Dart { must_rejoin: true, ..strip(old) }, strip(old_twin));
-        let across = minus(source_image, image);
-        self.pair(spoke, outward + 1, across);
+        let [outward, inward] =
+            self.add_edge(dart(strip.root, strip.normal), dart(end, opposite(strip.normal)));
+        for (dart, start) in [(outward, strip.root), (inward, end)] {
+            let slot = self.slot(start, self[dart].normal).unwrap_or(0);
+            self.spokes[start].insert(slot, dart);
+        }
+        outward
+    }
+
+    /// Lays `source` between a spoke, whose sheet is moved by `image`, and its twin.
+    fn widen(&mut self, spoke: DartId, image: Image, source: SheetImage) {
+        let old = self[spoke];
+        let strip = |like: &Dart| Dart {
+            is_strip: true,
+            ..Dart::new(source.sheet, like.start, like.normal, [0, 0])
+        };
+        let [outward, inward] =
+            self.add_edge(Dart { must_rejoin: true, ..strip(&old) }, strip(self.twin(spoke)));
+        let across = minus(source.image, image);
+        self.pair(spoke, inward, across);
         self.pair(outward, old.twin, minus(old.across, across));
-        for (new, beside) in [(outward, spoke), (outward + 1, old.twin)] {
-            let spokes = &mut self.spokes[self.darts[new as usize].start as usize];
-            let slot = spokes.iter().position(|&dart| dart == beside).unwrap_or(0);
-            spokes.insert(slot, new);
+        for (new, beside) in [(outward, spoke), (inward, old.twin)] {
+            debug_assert!(self[new].start.is_some(), "both ends of a strip are points");
+            if let Some(start) = self[new].start {
+                let spokes = &mut self.spokes[start];
+                let slot = spokes.iter().position(|&dart| dart == beside).unwrap_or(0);
+                spokes.insert(slot, new);
+            }
         }
     }
 }

@@ -1,84 +1,115 @@
-//! Pairing edges again once slivers have closed.
+//! Tidy: pairing edges again once slivers have closed. Afterwards no two spokes of a point run the
+//! same way, and no edge lies between sheets of one orientation.
 //!
 //! ```text
-//!        a                                         a
-//!   o---------o  upper                        o---------o  upper, if a and b differ in orientation;
-//!      sliver                        ->            b       otherwise no edge, and a joins b
-//!   o---------o  lower
-//!        b
+//!           before                    after, if a and b differ        after, if they are parallel
+//!
+//!              a                                 a                                a
+//!   o--------upper------->o           o--------upper------->o
+//!   o<-------inner--------o           o<-------outer--------o           (a CoplanarJoin)
+//!           sliver                               b                                b
+//!   o--------lower------->o
+//!   o<-------outer--------o
+//!              b
 //! ```
 
-use super::{NONE, Patch, Stuck};
-use crate::{Image, cross, plus, ring::points_up};
+use std::ops::Range;
+
+use smallvec::SmallVec;
+
+use super::patch::{Obstruction, Patch};
+use crate::handle::{DartId, PointId, SheetId};
+use crate::ring::points_up;
+use crate::{Image, cross, plus};
+
+/// Two sheets of one orientation that have come to share an edge, and so must join.
+#[derive(Clone, Copy, Debug)]
+pub struct CoplanarJoin {
+    /// The sheet on the edge's left.
+    pub first: SheetId,
+    /// The sheet on its right.
+    pub second: SheetId,
+    /// The second touches the first once moved by so many boxes.
+    pub across: Image,
+}
 
 impl Patch {
-    /// Lists each point's spokes by angle, and leaves one edge wherever several lie stacked.
-    /// Edges between facets of one orientation are dropped and put on `seams` as `(a, b, across)`.
-    /// Returns how many slivers closed.
-    pub fn tidy(&mut self, seams: &mut Vec<(u32, u32, Image)>) -> Result<usize, Stuck> {
+    /// Lists each point's spokes afresh, by angle, and leaves one edge wherever several lie
+    /// stacked. Edges between sheets of one orientation are dropped and added to `joins`, for the
+    /// caller to [`join`](Self::join). Returns how many slivers closed.
+    pub fn tidy(&mut self, joins: &mut Vec<CoplanarJoin>) -> Result<usize, Obstruction> {
+        self.spokes.iter_mut().for_each(SmallVec::clear);
         for (index, dart) in self.darts.iter().enumerate() {
-            if dart.twin != NONE && dart.start != NONE {
-                self.spokes[dart.start as usize].push(index as u32);
+            if let Some(start) = dart.start.filter(|_| !dart.is_dropped) {
+                self.spokes[start].push(DartId::new(index));
             }
         }
         let mut slivers = 0;
-        for point in 0..self.spokes.len() {
-            self.sort_spokes(point);
-            let (mut first, order) = (0, self.spokes[point].len());
+        let mut has_flattened = false;
+        for point in self.point_ids() {
+            let normal = |dart: &DartId| self.darts[*dart].normal;
+            self.spokes[point].sort_unstable_by(|a, b| Self::by_angle(normal(a), normal(b)));
+            let order = self.spokes[point].len();
+            let mut first = 0;
             while first < order {
-                let normal = |slot: usize| self.dart(self.spokes[point][slot]).normal;
-                let is_stacked = |&slot: &usize| {
-                    cross(normal(first), normal(slot)) == 0
-                        && points_up(normal(first)) == points_up(normal(slot))
+                let spokes = &self.spokes(point)[first..];
+                let direction = self[spokes[0]].normal;
+                let is_stacked = |spoke: &&DartId| {
+                    let other = self[**spoke].normal;
+                    cross(direction, other) == 0 && points_up(direction) == points_up(other)
                 };
-                let end = first + 1 + (first + 1..order).take_while(is_stacked).count();
+                let end = first + 1 + spokes[1..].iter().take_while(is_stacked).count();
                 if end > first + 1 {
-                    slivers += self.flatten(point, first..end, seams)?;
+                    slivers += self.flatten(point, first..end, joins)?;
+                    has_flattened = true;
                 }
                 first = end;
             }
         }
-        for spokes in &mut self.spokes {
-            spokes.retain(|dart| self.darts[*dart as usize].twin != NONE);
+        if has_flattened {
+            for spokes in &mut self.spokes {
+                spokes.retain(|dart| !self.darts[*dart].is_dropped);
+            }
         }
         Ok(slivers)
     }
 
+    /// Closes the slivers between some spokes that run the same way, and counts them.
     fn flatten(
         &mut self,
-        point: usize,
-        slots: std::ops::Range<usize>,
-        seams: &mut Vec<(u32, u32, Image)>,
-    ) -> Result<usize, Stuck> {
-        let mut stack = self.spokes[point].clone();
-        stack.truncate(slots.end);
-        stack.drain(..slots.start);
+        point: PointId,
+        slots: Range<usize>,
+        joins: &mut Vec<CoplanarJoin>,
+    ) -> Result<usize, Obstruction> {
+        let mut stack: SmallVec<[DartId; 8]> = SmallVec::from_slice(&self.spokes(point)[slots]);
         let mut slivers = 0;
         loop {
-            stack.retain(|dart| self.dart(*dart).twin != NONE);
+            stack.retain(|dart| !self[*dart].is_dropped);
             let pairs =
                 stack.iter().flat_map(|&upper| stack.iter().map(move |&lower| (upper, lower)));
             let mut closing = pairs.filter(|&(upper, lower)| {
                 upper != lower
-                    && self.twin(upper).sheet == self.dart(lower).sheet
+                    && self.twin(upper).sheet == self[lower].sheet
                     && self.twin(upper).start == self.twin(lower).start
             });
             let Some((upper, lower)) = closing.next() else { break };
-            let (inner, outer) = (self.dart(upper).twin, self.dart(lower).twin);
-            self.pair(upper, outer, plus(self.dart(upper).across, self.dart(lower).across));
-            (self.darts[inner as usize].twin, self.darts[lower as usize].twin) = (NONE, NONE);
+            let inner = self[upper].twin;
+            let outer = self[lower].twin;
+            self.pair(upper, outer, plus(self[upper].across, self[lower].across));
+            self[inner].is_dropped = true;
+            self[lower].is_dropped = true;
             slivers += 1;
         }
         let mut kept = 0;
         for &dart in &stack {
-            let [a, b] = [self.dart(dart).sheet, self.twin(dart).sheet];
-            if self.sheets[a as usize].plane.is_parallel_to(self.sheets[b as usize].plane) {
-                seams.push((a, b, self.dart(dart).across));
+            let [first, second] = [self[dart].sheet, self.twin(dart).sheet];
+            if self[first].plane.is_parallel_to(self[second].plane) {
+                joins.push(CoplanarJoin { first, second, across: self[dart].across });
                 self.drop_edge(dart);
             } else {
                 kept += 1;
             }
         }
-        if kept > 1 { Err(Stuck::NoFit(point as u32)) } else { Ok(slivers) }
+        if kept > 1 { Err(Obstruction::Overlap(point)) } else { Ok(slivers) }
     }
 }

@@ -1,26 +1,33 @@
-//! Unfolds a welded patch and reads the surface off it.
+//! Unfolds a welded patch and reads the surface off it. The result has passed the validator.
+
+use facetflow_kernel::surgery::{
+    Alternative, CoplanarJoin, DartId, Obstruction, Patch, PointId, SheetId, Surroundings, Unfolder,
+};
+use facetflow_kernel::{FacetId, Line, Parts, Side, minus, plus, ring};
 
 use super::Tiling;
 use super::weld::Welded;
 use crate::{Error, Surface};
-use facetflow_kernel::surgery::{Alternative, NONE, Patch, Stuck, Surroundings, Unfolder};
-use facetflow_kernel::{Line, Parts, Side, minus, plus, ring};
 
 /// The patch is the whole surface, and any consistent unfolding will do.
-struct Whole;
+struct Whole<'a>(&'a mut Patch);
 
-impl Surroundings for Whole {
-    type Error = Stuck;
+impl Surroundings for Whole<'_> {
+    type Error = Obstruction;
 
-    fn take_in_end(&mut self, patch: &mut Patch, dart: u32) -> Result<u32, Stuck> {
-        Ok(patch.twin(dart).start)
+    fn patch(&mut self) -> &mut Patch {
+        self.0
     }
 
-    fn shoot(&mut self, _: &mut Patch, _: u32, _: [i32; 2]) -> Result<Option<u32>, Stuck> {
+    fn take_in_end(&mut self, _: DartId) -> Result<PointId, Obstruction> {
+        unreachable!("every corner of an import is a point already")
+    }
+
+    fn shoot(&mut self, _: PointId, _: [i32; 2]) -> Result<Option<PointId>, Obstruction> {
         Ok(None)
     }
 
-    fn choose(&mut self, _: &Patch, _: u32, _: &[Alternative]) -> Result<usize, Stuck> {
+    fn choose(&mut self, _: PointId, _: &[Alternative]) -> Result<usize, Obstruction> {
         Ok(0)
     }
 }
@@ -30,82 +37,80 @@ pub(super) fn assemble(
     welded: Welded,
     may_unfold: bool,
 ) -> Result<Surface, Error> {
-    let Welded { mut patch, places, mut seams } = welded;
+    let Welded { mut patch, places, mut coplanar_joins } = welded;
     let mut unfold = |patch: &mut Patch| {
-        patch.tidy(&mut seams)?;
-        seams.iter().try_for_each(|&(a, b, across)| patch.join(a, b, across))?;
+        patch.tidy(&mut coplanar_joins)?;
+        for &CoplanarJoin { first, second, across } in &coplanar_joins {
+            patch.join(first, second, across)?;
+        }
         // Unshaken planes would part by rounding errors, into edges a few units long.
-        match patch.spokes.iter().position(|spokes| spokes.len() > 3) {
-            Some(point) if !may_unfold => Err(Stuck::NoFit(point as u32)),
-            _ => Unfolder::default().unfold(
-                patch,
-                &mut Whole,
-                tiling.lattice.has_collinear_gradients(),
-            ),
+        if !may_unfold && let Some(point) = patch.point_ids().find(|&p| patch.spokes(p).len() > 3) {
+            return Err(Obstruction::NoFit(point));
         }
+        let has_strips = tiling.lattice.has_collinear_gradients();
+        Unfolder::default().unfold(&mut Whole(patch), has_strips).map(drop)
     };
-    unfold(&mut patch).map_err(|stuck| match stuck {
-        Stuck::Wraps(sheet) => {
-            Error::at(sheet as usize, None, "it meets its own periodic image, so it wraps the box")
+    unfold(&mut patch).map_err(|obstruction| match obstruction {
+        Obstruction::Wraps(sheet) => {
+            Error::at(sheet.index(), None, "it meets its own periodic image, so it wraps the box")
         }
-        Stuck::NoFit(point) => {
-            let facet =
-                patch.spokes[point as usize].first().map_or(0, |&dart| patch.dart(dart).sheet);
+        Obstruction::Overlap(point) | Obstruction::NoFit(point) => {
+            let facet = patch.spokes(point).first().map_or(0, |&dart| patch[dart].sheet.index());
             let cause =
                 "the facets that meet here overlap, or cannot be parted into triple junctions";
-            Error::at(facet as usize, Some(places[point as usize]), cause)
+            Error::at(facet, Some(places[point]), cause)
         }
     })?;
     read_surface(tiling, &patch)
 }
 
 /// The loops of darts of each root sheet.
-fn trace(patch: &Patch) -> Result<Vec<Vec<Vec<u32>>>, Error> {
-    let mut loops = vec![Vec::new(); patch.sheets.len()];
-    let mut is_read: Vec<bool> = patch.darts.iter().map(|dart| dart.twin == NONE).collect();
-    for first in 0..patch.darts.len() as u32 {
-        let (root, mut dart, mut darts) =
-            (patch.root(patch.dart(first).sheet).0, first, Vec::new());
-        while is_read.get(dart as usize) == Some(&false)
-            && patch.root(patch.dart(dart).sheet).0 == root
-        {
-            is_read[dart as usize] = true;
+fn trace(patch: &Patch) -> Result<Vec<Vec<Vec<DartId>>>, Error> {
+    let mut loops = vec![Vec::new(); patch.sheets().len()];
+    let mut is_read: Vec<bool> = patch.darts().iter().map(|dart| dart.is_dropped).collect();
+    let root_of = |dart: DartId| patch.root(patch[dart].sheet).sheet;
+    for first in patch.dart_ids() {
+        let root = root_of(first);
+        let mut darts = Vec::new();
+        let mut next = Some(first);
+        while let Some(dart) = next.filter(|&dart| !is_read[dart] && root_of(dart) == root) {
+            is_read[dart] = true;
             darts.push(dart);
-            dart = patch.dart(dart).next;
+            next = patch[dart].next;
         }
-        if dart != first {
-            return Err(Error::at(root as usize, None, "it overlaps a neighbour"));
+        if next != Some(first) {
+            return Err(Error::at(root.index(), None, "it overlaps a neighbour"));
         } else if !darts.is_empty() {
-            loops[root as usize].push(darts);
+            loops[root].push(darts);
         }
     }
     Ok(loops)
 }
 
 fn read_surface(tiling: &Tiling, patch: &Patch) -> Result<Surface, Error> {
-    // A dart as a side between root sheets.
-    let side = |dart: u32| {
-        let ((_, own), (neighbour, other)) =
-            (patch.root(patch.dart(dart).sheet), patch.root(patch.twin(dart).sheet));
-        Side::new(
-            neighbour,
-            minus(plus(patch.dart(dart).across, own), other),
-            patch.is_ridge(dart),
-            false,
-        )
+    // A dart as a side between root sheets, which are numbered as the polygons are.
+    let side = |dart: DartId| {
+        let own = patch.root(patch[dart].sheet);
+        let other = patch.root(patch.twin(dart).sheet);
+        let image = minus(plus(patch[dart].across, own.image), other.image);
+        Side::new(patch[other.sheet].facet, image, patch.is_ridge(dart), false)
     };
-    let mut facets: Vec<(usize, Vec<Vec<u32>>)> = Vec::new();
+    let mut facets: Vec<(usize, Vec<Vec<DartId>>)> = Vec::new();
     for (sheet, mut loops) in trace(patch)?.into_iter().enumerate() {
         if loops.len() < 2 {
             facets.extend(loops.pop().map(|outer| (sheet, vec![outer])));
             continue;
         }
         let misfit = || Error::at(sheet, None, "its loops do not bound a region");
-        let lines = |darts: &Vec<u32>| {
+        let lines = |darts: &Vec<DartId>| {
             let mut sides = darts.iter().map(|&dart| side(dart)).collect();
-            let plane = patch.sheets[sheet].plane;
+            let plane = patch.sheets()[sheet].plane;
             let line = |side: &Side| {
-                Line::between(plane, patch.plane(side.neighbour, side.image), side.ridge)
+                Line::between(
+                    plane,
+                    patch.plane(SheetId::new(side.neighbour.index()), side.image),
+                    side.ridge,
+                )
             };
             ring::close_loop(&mut sides, 0).then(|| sides.iter().map(line).collect())
         };
@@ -121,15 +126,15 @@ fn read_surface(tiling: &Tiling, patch: &Patch) -> Result<Surface, Error> {
             ));
         }
     }
-    let mut facet_of = vec![NONE; patch.darts.len()];
+    let mut facet_of = vec![FacetId(u32::MAX); patch.darts().len()];
     for (facet, (_, loops)) in facets.iter().enumerate() {
-        loops.iter().flatten().for_each(|&dart| facet_of[dart as usize] = facet as u32);
+        loops.iter().flatten().for_each(|&dart| facet_of[dart] = FacetId::new(facet));
     }
-    let (mut sides, mut first_side) = (Vec::with_capacity(patch.darts.len()), vec![0]);
+    let (mut sides, mut first_side) = (Vec::with_capacity(patch.darts().len()), vec![0]);
     for (_, loops) in &facets {
         for darts in loops {
             let first = sides.len();
-            let neighbour = |dart: u32| facet_of[patch.dart(dart).twin as usize];
+            let neighbour = |dart: DartId| facet_of[patch[dart].twin];
             sides.extend(
                 darts.iter().map(|&dart| Side { neighbour: neighbour(dart), ..side(dart) }),
             );
@@ -142,7 +147,7 @@ fn read_surface(tiling: &Tiling, patch: &Patch) -> Result<Surface, Error> {
         time: tiling.time,
         datum: tiling.datum,
         orientation: facets.iter().map(|(sheet, _)| tiling.orientations[*sheet] as u16).collect(),
-        offset: facets.iter().map(|(sheet, _)| patch.sheets[*sheet].plane.c).collect(),
+        offset: facets.iter().map(|(sheet, _)| patch.sheets()[*sheet].plane.c).collect(),
         first_side,
         sides,
     };

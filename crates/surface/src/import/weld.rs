@@ -6,15 +6,15 @@ use smallvec::SmallVec;
 
 use super::Tiling;
 use crate::Error;
-use facetflow_kernel::surgery::{Dart, Patch};
-use facetflow_kernel::{Image, Line, Plane, minus};
+use facetflow_kernel::surgery::{CoplanarJoin, Dart, Patch, PointId, SheetId};
+use facetflow_kernel::{FacetId, Image, Line, Plane, minus};
 
 /// A patch of the whole surface, with the place of each of its points.
 pub(super) struct Welded {
     pub patch: Patch,
     pub places: Vec<[f64; 2]>,
     /// Edges between facets of one orientation, which join.
-    pub seams: Vec<(u32, u32, Image)>,
+    pub coplanar_joins: Vec<CoplanarJoin>,
 }
 
 /// A point as one facet sees it, moved by whole boxes.
@@ -105,12 +105,12 @@ pub(super) fn weld(
 ) -> Result<Welded, Error> {
     let cells = tiling.lattice.domain.map(|length| (length / (16.0 * distance)).floor().max(1.0));
     let mut points = Points { tiling, distance, cells, grid: HashMap::new(), found: Vec::new() };
-    let mut patch = Patch { periods: tiling.lattice.periods, ..Patch::default() };
+    let mut patch = Patch::periodic(tiling.lattice.periods);
     let mut sides = Vec::new();
     for (facet, loops) in tiling.loops.iter().enumerate() {
         let plane = tiling.planes[facet];
         patch.add_sheet(
-            facet as u32,
+            FacetId::new(facet),
             Plane { c: plane.c + shake(facet), ..plane },
             -(facet as f64),
         );
@@ -122,14 +122,17 @@ pub(super) fn weld(
             sides.extend(pairs.map(|(&from, &to)| Side { facet, from, to }));
         }
     }
-    patch.spokes.resize(points.found.len(), SmallVec::new());
-    let mut seams = Vec::new();
+    for _ in &points.found {
+        patch.add_point();
+    }
+    let start = |side: &Side| Some(PointId::new(side.from.0 as usize));
+    let mut coplanar_joins = Vec::new();
     for [side, twin] in pair(&points, sides)? {
-        let (sheets, across) =
-            ([side.facet as u32, twin.facet as u32], minus(side.from.1, twin.to.1));
+        let [first, second] = [side.facet, twin.facet].map(SheetId::new);
+        let across = minus(side.from.1, twin.to.1);
         let [left, right] = [side.facet, twin.facet].map(|facet| tiling.planes[facet]);
         if left.is_parallel_to(right) {
-            seams.push((sheets[0], sheets[1], across));
+            coplanar_joins.push(CoplanarJoin { first, second, across });
             continue;
         }
         let gradient = |facet: usize| tiling.lattice.gradients[tiling.orientations[facet]];
@@ -137,17 +140,17 @@ pub(super) fn weld(
         let rise = [0, 1].map(|axis| gradient(twin.facet)[axis] - gradient(side.facet)[axis]);
         let ridge = rise[1] * (to[0] - from[0]) > rise[0] * (to[1] - from[1]);
         patch.add_edge(
-            Dart::new(sheets[0], side.from.0, Line::between(left, right, ridge).normal, across),
+            Dart::new(first, start(&side), Line::between(left, right, ridge).normal, across),
             Dart::new(
-                sheets[1],
-                twin.from.0,
+                second,
+                start(&twin),
                 Line::between(right, left, ridge).normal,
                 minus([0, 0], across),
             ),
         );
     }
     let places = points.found.iter().map(|(home, _)| [home[0], home[1]]).collect();
-    Ok(Welded { patch, places, seams })
+    Ok(Welded { patch, places, coplanar_joins })
 }
 
 /// Pairs each side with the one that runs back along it, cutting sides where a corner lies on them.

@@ -10,7 +10,7 @@ fn any_damage_to_the_mesh_is_caught_without_a_panic() {
     let damages: [Damage; 7] = [
         |parts, side, _| parts.sides[side].ridge ^= true,
         |parts, side, _| parts.sides[side].ends_loop ^= true,
-        |parts, side, draw| parts.sides[side].neighbour ^= 1 << (draw % 32),
+        |parts, side, draw| parts.sides[side].neighbour.0 ^= 1 << (draw % 32),
         |parts, side, draw| parts.sides[side].image[0] ^= 1 << (draw % 8),
         |parts, side, draw| parts.offset[side % 38] ^= 1 << (55 + draw % 9),
         |parts, side, draw| parts.orientation[side % 38] ^= 16 << (draw % 12),

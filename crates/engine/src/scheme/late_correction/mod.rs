@@ -9,14 +9,15 @@ mod removal;
 
 use std::collections::HashSet;
 
-use facetflow_kernel::Inspector;
+use facetflow_kernel::{FacetId, Inspector};
 use rayon::prelude::*;
 
 use super::{Step, Workspace};
 use crate::Error;
 use crate::dynamics::Pace;
-use crate::event::{Context, Interrupt, Surgeon};
-use crate::kinetic::{Change, Forecast, Instant, Mesh, Predictor, TICKS, View};
+use crate::event::{Context, EventHandler, Interrupt};
+use crate::kinetic::{Change, Forecast, Instant, Interval, MeshMut, Tick, View};
+use crate::predict::Predictor;
 
 /// Halving cannot part events that are simultaneous. Below this share of the full step, they are
 /// performed in order by method 3.
@@ -27,10 +28,11 @@ const SHORTEST: f64 = 1.0 / (1u64 << 30) as f64;
 const CRAWL: f64 = 1.0 / 4096.0;
 const PATIENCE: f64 = 2000.0;
 
-fn is_valid_at_end(view: View<'_>, inspector: &mut Inspector, facet: u32) -> bool {
-    let (plane, sides) = (view.plane(facet), view.ring(facet));
+fn is_valid_at_end(view: View<'_>, inspector: &mut Inspector, facet: FacetId) -> bool {
+    let plane = view.plane(facet);
+    let sides = view.ring(facet);
     sides.is_empty()
-        || inspector.inspect(sides, |side| view.line(plane, side).at_tick(TICKS)).is_ok()
+        || inspector.inspect(sides, |side| view.line(plane, side).at_tick(Tick::END)).is_ok()
 }
 
 impl Step<'_> {
@@ -45,22 +47,22 @@ impl Step<'_> {
             workspace.tally.clear();
             self.set_out(workspace);
             self.remove_small_facets(workspace);
-            let mut mesh = workspace.stage.mesh(self.parts);
+            let mut mesh = workspace.mesh.whole(self.parts);
             if self.with_context(|context| repair(&mut mesh, context))? {
                 break;
             }
-            workspace.stage.load(self.parts, self.tuning.tile_bits);
+            workspace.mesh.load(self.parts, self.tuning.tile_bits);
             self.control.dt /= 2.0;
             if self.control.dt < SHORTEST * full {
                 self.paces = &[];
                 return self.localized(workspace);
             }
         }
-        let Workspace { stage, paces, tally, harvest, .. } = workspace;
-        stage.tick = TICKS;
-        stage.harvest(self.parts, Change::Region, harvest);
-        tally.add(&harvest.events, &self.clock(), self.logs_events);
-        paces.resize(stage.planes().len(), Pace::default());
+        let Workspace { mesh, paces, tally, changes, .. } = workspace;
+        mesh.tick = Tick::END;
+        mesh.close_interval(self.parts, Change::Region, changes);
+        tally.add(&changes.events, &self.clock(), self.logs_events);
+        paces.resize(mesh.planes().len(), Pace::default());
         Ok(())
     }
 
@@ -79,26 +81,29 @@ impl Step<'_> {
 }
 
 /// Whether every event of the step could be repaired on its own.
-fn repair(mesh: &mut Mesh<'_>, context: &Context<'_>) -> Result<bool, Error> {
-    let (view, pauses) = (mesh.view(), [0, TICKS].map(Instant::tick));
-    let facets = (0..view.parts().offset.len() as u32).into_par_iter().with_min_len(512);
+fn repair(mesh: &mut MeshMut<'_>, context: &Context<'_>) -> Result<bool, Error> {
+    let view = mesh.view();
+    let start = Instant::from(Tick::START);
+    let facets = (0..view.parts().offset.len()).into_par_iter().with_min_len(512).map(FacetId::new);
     // The float filter clears most facets, so that this scheme pays no more for looking than the others.
     let tools = || (Predictor::new(&view.parts().lattice), Inspector::default());
     let verdicts = facets.map_init(tools, |(predictor, inspector), facet| {
-        let forecast = predictor.predict(view, facet, &pauses[0]);
+        let forecast = predictor.predict(view, facet, &start);
         (forecast.time.is_finite() && !is_valid_at_end(view, inspector, facet))
             .then_some((facet, forecast))
     });
-    let broken: Vec<(u32, Forecast)> = verdicts.flatten_iter().collect();
+    let invalid: Vec<(FacetId, Forecast)> = verdicts.flatten_iter().collect();
 
-    let mut surgeon = Surgeon::new(&view.parts().lattice, pauses);
-    broken.iter().for_each(|&(facet, forecast)| mesh.set_forecast(facet, forecast));
-    let (mut repaired, mut inspector) = (HashSet::new(), Inspector::default());
-    for (facet, _) in broken {
+    let mut handler =
+        EventHandler::new(&view.parts().lattice, Interval { start: Tick::START, end: Tick::END });
+    invalid.iter().for_each(|&(facet, forecast)| mesh.set_forecast(facet, forecast));
+    let mut repaired = HashSet::new();
+    let mut inspector = Inspector::default();
+    for (facet, _) in invalid {
         if repaired.contains(&facet) {
             continue;
         }
-        match surgeon.perform(mesh, context, facet) {
+        match handler.perform(mesh, context, facet) {
             Ok(()) => {}
             Err(Interrupt::Failed(error)) => return Err(*error),
             Err(_) => return Ok(false),

@@ -6,12 +6,14 @@
 
 use std::collections::BTreeMap;
 
-use facetflow_kernel::surgery::{Forest, Forests, Sector};
-use facetflow_kernel::{Image, Inspector, Line, OrientedLine, Side, minus, plus, ring};
+use facetflow_kernel::surgery::{ChainLink, Forest, Forests, Sector};
+use facetflow_kernel::{
+    FacetId, Image, Inspector, Line, OrientedLine, Side, SideId, minus, plus, ring,
+};
 use facetflow_surface::EventKind;
 
 use crate::dynamics::Reading;
-use crate::kinetic::{Happening, TICKS, View};
+use crate::kinetic::{PerformedEvent, TICKS, Tick, View};
 use crate::scheme::{Step, Workspace};
 
 /// The second threshold over the first.
@@ -21,28 +23,30 @@ const LIBERALITY: f64 = 16.0;
 const LARGEST: usize = 12;
 
 /// New rings, by facet.
-type Rings = BTreeMap<u32, Vec<Side>>;
+type Rings = BTreeMap<FacetId, Vec<Side>>;
 
 /// A facet of the far field.
 #[derive(Clone, Copy)]
 struct Border {
-    facet: u32,
+    facet: FacetId,
     /// Brings it to the near field's first facet.
     image: Image,
-    /// Its first side along the hole, and the first after that which is not.
-    sides: [usize; 2],
+    /// Its first side along the hole.
+    start: SideId,
+    /// The first after that which is not.
+    end: SideId,
 }
 
 impl Step<'_> {
     pub(super) fn remove_small_facets(
         &self,
-        Workspace { stage, readings, tally, .. }: &mut Workspace,
+        Workspace { mesh, readings, tally, .. }: &mut Workspace,
     ) {
         // A facet this small is about as wide as a typical facet moves in a full step.
         let threshold = self.speeds.area_crossed_in(self.control.full_dt);
-        let mut mesh = stage.mesh(self.parts);
+        let mut mesh = mesh.whole(self.parts);
         for facet in
-            (0..readings.len() as u32).filter(|&f| readings[f as usize].projected_area < threshold)
+            FacetId::all(readings.len()).filter(|&f| readings[f].projected_area < threshold)
         {
             let view = mesh.view();
             if view.ring(facet).is_empty()
@@ -58,9 +62,8 @@ impl Step<'_> {
             else {
                 continue;
             };
-            let happening =
-                Happening { kind, place: view.junction(facet, 0, 0.0), resolutions: 1, chosen: 0 };
-            tally.add(&[(0.0, happening)], &self.clock(), self.logs_events);
+            let event = PerformedEvent::unambiguous(kind, view.junction(facet, SideId(0), 0.0));
+            tally.add(&[(0.0, event)], &self.clock(), self.logs_events);
             near.iter().for_each(|&(facet, _)| mesh.set_ring(facet, &[]));
             rings.iter().for_each(|(&facet, ring)| mesh.set_ring(facet, ring));
         }
@@ -70,13 +73,14 @@ impl Step<'_> {
 fn near_field(
     view: View<'_>,
     readings: &[Reading],
-    first: u32,
+    first: FacetId,
     threshold: f64,
-) -> Option<Vec<(u32, Image)>> {
-    let (mut near, mut done) = (vec![(first, [0, 0])], 0);
+) -> Option<Vec<(FacetId, Image)>> {
+    let mut near = vec![(first, [0, 0])];
+    let mut done = 0;
     while let Some(&(facet, image)) = near.get(done) {
         for side in view.ring(facet) {
-            if readings[side.neighbour as usize].projected_area < threshold
+            if readings[side.neighbour].projected_area < threshold
                 && near.iter().all(|n| n.0 != side.neighbour)
             {
                 near.push((side.neighbour, plus(image, side.image)));
@@ -91,7 +95,7 @@ fn near_field(
 }
 
 /// The facets around the hole, counter-clockwise, if each borders it once and has no holes itself.
-fn far_field(view: View<'_>, near: &[(u32, Image)]) -> Option<Vec<Border>> {
+fn far_field(view: View<'_>, near: &[(FacetId, Image)]) -> Option<Vec<Border>> {
     let is_near = |side: &Side| near.iter().any(|near| near.0 == side.neighbour);
     let rim = || {
         near.iter().flat_map(|&(facet, image)| {
@@ -99,19 +103,21 @@ fn far_field(view: View<'_>, near: &[(u32, Image)]) -> Option<Vec<Border>> {
         })
     };
     let (side, image) = rim().next()?;
-    let (mut far, mut next) = (Vec::<Border>::new(), (side.neighbour, plus(image, side.image)));
+    let mut far = Vec::<Border>::new();
+    let mut next = (side.neighbour, plus(image, side.image));
     while far.first().is_none_or(|first| (first.facet, first.image) != next) {
         let (facet, image) = next;
         let sides = view.ring(facet);
-        let mut starts = (0..sides.len())
+        let mut starts = SideId::all(sides.len())
             .filter(|&i| is_near(&sides[i]) && !is_near(&sides[ring::previous(sides, i)]));
         let (start, None) = (starts.next()?, starts.next()) else { return None };
         if ring::loops(sides).count() > 1 || far.iter().any(|border| border.facet == facet) {
             return None;
         }
-        let end =
-            (start..).map(|index| index % sides.len()).find(|&index| !is_near(&sides[index]))?;
-        far.push(Border { facet, image, sides: [start, end] });
+        let end = (start.index()..)
+            .map(|index| SideId::new(index % sides.len()))
+            .find(|&index| !is_near(&sides[index]))?;
+        far.push(Border { facet, image, start, end });
         let onward = sides[ring::previous(sides, start)];
         next = (onward.neighbour, plus(image, onward.image));
     }
@@ -120,7 +126,8 @@ fn far_field(view: View<'_>, near: &[(u32, Image)]) -> Option<Vec<Border>> {
 
 /// A border facet's sides away from the hole, from the one that leaves it to the one that arrives.
 fn outer_sides(view: View<'_>, border: &Border) -> Vec<Side> {
-    let (sides, [start, end]) = (view.ring(border.facet), border.sides);
+    let sides = view.ring(border.facet);
+    let [start, end] = [border.start, border.end].map(SideId::index);
     sides
         .iter()
         .cycle()
@@ -130,7 +137,11 @@ fn outer_sides(view: View<'_>, border: &Border) -> Vec<Side> {
         .collect()
 }
 
-fn close_hole(view: View<'_>, near: &[(u32, Image)], far: &[Border]) -> Option<(EventKind, Rings)> {
+fn close_hole(
+    view: View<'_>,
+    near: &[(FacetId, Image)],
+    far: &[Border],
+) -> Option<(EventKind, Rings)> {
     let plane = |border: &Border| {
         view.parts().lattice.shifted(view.plane(border.facet).start(), border.image)
     };
@@ -142,7 +153,7 @@ fn close_hole(view: View<'_>, near: &[(u32, Image)], far: &[Border]) -> Option<(
     }
     let sector = |border: &Border| Sector {
         plane: plane(border),
-        ridge: view.ring(border.facet)[border.sides[1]].ridge,
+        ridge: view.ring(border.facet)[border.end].ridge,
         must_rejoin: false,
     };
     let mut forests = Forests::default();
@@ -159,7 +170,7 @@ fn reconnect(view: View<'_>, far: &[Border], tree: Forest<'_>) -> Rings {
     let ring = |(sector, border): (usize, &Border)| {
         let mut sides = outer_sides(view, border);
         tree.chain(sector, &mut chain);
-        let side = |&(chord, across): &(usize, usize)| {
+        let side = |&ChainLink { chord, across }: &ChainLink| {
             Side::new(
                 far[across].facet,
                 minus(far[across].image, border.image),
@@ -177,7 +188,8 @@ fn reconnect(view: View<'_>, far: &[Border], tree: Forest<'_>) -> Rings {
 fn join_step(view: View<'_>, far: &[Border], first: usize) -> Option<Rings> {
     let mut pair = [far[first], far[first + 2]];
     pair.sort_by_key(|border| std::cmp::Reverse(view.ring(border.facet).len()));
-    let ([kept, absorbed], shift) = (pair, minus(pair[1].image, pair[0].image));
+    let [kept, absorbed] = pair;
+    let shift = minus(absorbed.image, kept.image);
     let mut rings: Rings =
         far.iter().map(|border| (border.facet, outer_sides(view, border))).collect();
     let moved = rings.insert(absorbed.facet, Vec::new())?;
@@ -188,7 +200,8 @@ fn join_step(view: View<'_>, far: &[Border], first: usize) -> Option<Rings> {
             return None;
         }
         for side in sides.iter_mut().filter(|side| side.neighbour == absorbed.facet) {
-            (side.neighbour, side.image) = (kept.facet, minus(side.image, shift));
+            side.neighbour = kept.facet;
+            side.image = minus(side.image, shift);
         }
     }
     rings
@@ -197,8 +210,9 @@ fn join_step(view: View<'_>, far: &[Border], first: usize) -> Option<Rings> {
 
     // Each pair of parallel edges becomes one edge between their far junctions.
     for (&facet, sides) in &mut rings {
-        let line =
-            |side: &Side| view.line(view.plane(facet), &Side { ridge: true, ..*side }).at_tick(0);
+        let line = |side: &Side| {
+            view.line(view.plane(facet), &Side { ridge: true, ..*side }).at_tick(Tick::START)
+        };
         while let Some(index) = (0..sides.len()).find(|&i| {
             sides.len() > 3
                 && sides[i].faces(
@@ -219,10 +233,10 @@ fn join_step(view: View<'_>, far: &[Border], first: usize) -> Option<Rings> {
 /// Closes each ring's one loop, and keeps the rings if all are valid facets.
 fn valid(view: View<'_>, mut rings: Rings) -> Option<Rings> {
     let mut inspector = Inspector::default();
-    let mut is_valid = |facet: u32, sides: &mut Vec<Side>| {
+    let mut is_valid = |facet: FacetId, sides: &mut Vec<Side>| {
         ring::close_loop(sides, 0)
             && inspector
-                .inspect(sides, |side| view.line(view.plane(facet), side).at_tick(0))
+                .inspect(sides, |side| view.line(view.plane(facet), side).at_tick(Tick::START))
                 .is_ok()
     };
     rings

@@ -1,40 +1,13 @@
-//! When a facet first fails: an edge's length reaches zero, or a reflex corner reaches an edge.
-//!
-//! Floats with a proven error bound rule out nearly every candidate. The rest are timed exactly.
+//! Finding one facet's first failure. Small rings are searched pair by pair, with no memory.
 
-mod large;
-mod rough;
+use facetflow_kernel::{FacetId, Lattice, Side, SideId};
 
-use facetflow_kernel::{Lattice, Side};
-
-use super::{Instant, MovingPlane, TICKS, View};
-use large::Watches;
-pub(crate) use rough::vanishing;
-use rough::{Reflex, Rough};
+use super::certificate::{self, Failure, RoughCorner, RoughSide, vanishing};
+use super::large::CertificateCache;
+use crate::kinetic::{Forecast, Instant, MovingPlane, Tick, View};
 
 /// Facets with more sides than this are not searched pair by pair.
 const MANY_SIDES: usize = 64;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Failure {
-    /// This side vanishes.
-    Edge(u32),
-    /// The corner at the start of one side reaches another side.
-    Contact { corner: u32, side: u32 },
-}
-
-/// The little that is kept of a prediction.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Forecast {
-    /// The rough time of the first failure; infinite if there is none in this step.
-    pub time: f64,
-    /// The side that vanishes then, if nothing else fails with it, or else `u32::MAX`.
-    pub lone_edge: u32,
-}
-
-impl Forecast {
-    pub const NEVER: Self = Self { time: f64::INFINITY, lone_edge: u32::MAX };
-}
 
 /// The earliest time found so far, and all that fails then.
 #[derive(Debug)]
@@ -64,8 +37,9 @@ pub(crate) struct Predictor {
     /// 2^62, each within a few dozen roundings.
     slack: f64,
     /// A loop's sides, between copies of its last and its first.
-    sides: [Rough; MANY_SIDES + 2],
-    watches: Watches,
+    sides: [RoughSide; MANY_SIDES + 2],
+    large_rings: CertificateCache,
+    /// The result of the latest prediction.
     pub earliest: Earliest,
 }
 
@@ -75,14 +49,14 @@ impl Predictor {
             lattice.orientations.as_flattened().iter().map(|p| p.abs()).max().unwrap_or(0);
         Self {
             slack: (2.0 * f64::from(steepest)).powi(2) * 65536.0,
-            sides: [Rough::default(); MANY_SIDES + 2],
-            watches: Watches::default(),
-            earliest: Earliest { time: Instant::tick(0), failures: Vec::new() },
+            sides: [RoughSide::default(); MANY_SIDES + 2],
+            large_rings: CertificateCache::default(),
+            earliest: Earliest { time: Tick::START.into(), failures: Vec::new() },
         }
     }
 
     #[inline]
-    pub fn predict(&mut self, view: View<'_>, facet: u32, now: &Instant) -> Forecast {
+    pub fn predict(&mut self, view: View<'_>, facet: FacetId, now: &Instant) -> Forecast {
         self.predict_ring(view, view.plane(facet), view.ring(facet), now)
     }
 
@@ -94,10 +68,11 @@ impl Predictor {
         ring: &[Side],
         now: &Instant,
     ) -> Forecast {
-        self.earliest.time = Instant::tick(TICKS);
+        self.earliest.time = Tick::END.into();
         self.earliest.failures.clear();
         if ring.len() > MANY_SIDES || !self.search(view, plane, ring, now) {
-            for &(time, failure) in self.watches.failures(view, plane, ring, now.rough, self.slack)
+            for &(time, failure) in
+                self.large_rings.failures(view, plane, ring, now.rough, self.slack)
             {
                 self.earliest.offer(time, failure, now);
             }
@@ -106,8 +81,10 @@ impl Predictor {
         }
         match self.earliest.failures[..] {
             [] => Forecast::NEVER,
-            [Failure::Edge(lone_edge)] => Forecast { time: self.earliest.time.rough, lone_edge },
-            _ => Forecast { time: self.earliest.time.rough, ..Forecast::NEVER },
+            [Failure::Edge(edge)] => {
+                Forecast { time: self.earliest.time.rough, lone_edge: Some(edge) }
+            }
+            _ => Forecast { time: self.earliest.time.rough, lone_edge: None },
         }
     }
 
@@ -120,25 +97,34 @@ impl Predictor {
         ring: &[Side],
         now: &Instant,
     ) -> bool {
-        let (count, own, slack) = (ring.len(), plane.rough(), self.slack);
-        let (sides, mut loops) = (&mut self.sides[..count + 2], 0);
+        let count = ring.len();
+        let own = plane.rough();
+        let slack = self.slack;
+        let sides = &mut self.sides[..count + 2];
+        let mut loops = 0;
         for (rough, side) in sides[1..].iter_mut().zip(ring) {
-            *rough = Rough::new(view, own, side, now.rough);
+            *rough = RoughSide::new(view, own, side, now.rough);
             loops += u32::from(side.ends_loop);
         }
         if loops != 1 {
             return loops == 0;
         }
-        (sides[0], sides[count + 1]) = (sides[count], sides[1]);
+        sides[0] = sides[count];
+        sides[count + 1] = sides[1];
 
         // Backwards, so that each side's bit is shifted into its place.
-        let (mut reflex_corners, mut short_sides) = (0u64, 0u64);
+        let mut reflex_corners = 0u64;
+        let mut short_sides = 0u64;
         let mut next_turn = sides[0].turn_to(&sides[1]);
         for [before, side, after] in sides.array_windows().rev() {
             let turn = before.turn_to(side);
             reflex_corners = reflex_corners << 1 | turn.to_bits() >> 63;
             short_sides = short_sides << 1
-                | u64::from(rough::may_vanish([before, side, after], [turn, next_turn], slack));
+                | u64::from(certificate::may_vanish(
+                    [before, side, after],
+                    [turn, next_turn],
+                    slack,
+                ));
             next_turn = turn;
         }
         let before = |side: usize| if side == 0 { count - 1 } else { side - 1 };
@@ -147,13 +133,14 @@ impl Predictor {
         let around = |side: usize| [line(before(side)), line(side), line(after(side))];
         for side in bits(short_sides) {
             if let Some(time) = vanishing(&around(side)) {
-                self.earliest.offer(time, Failure::Edge(side as u32), now);
+                self.earliest.offer(time, Failure::Edge(SideId::new(side)), now);
             }
         }
         for corner in bits(reflex_corners) {
-            let reflex = Reflex::new(&sides[corner], &sides[corner + 1]);
+            let reflex = RoughCorner::new(&sides[corner], &sides[corner + 1]);
             // The two sides on either hand it can reach only by an edge vanishing.
-            let (mut side, mut crossed) = (after(corner), 0u64);
+            let mut side = after(corner);
+            let mut crossed = 0u64;
             for _ in 4..count {
                 side = after(side);
                 crossed |= u64::from(reflex.may_cross(&sides[side + 1], slack)) << side;
@@ -161,11 +148,11 @@ impl Predictor {
             for side in bits(crossed) {
                 if reflex.may_land([&sides[side], &sides[side + 1], &sides[side + 2]], slack)
                     && let Some(time) =
-                        rough::contact([line(before(corner)), line(corner)], around(side))
+                        certificate::contact([line(before(corner)), line(corner)], around(side))
                 {
                     self.earliest.offer(
                         time,
-                        Failure::Contact { corner: corner as u32, side: side as u32 },
+                        Failure::Contact { corner: SideId::new(corner), side: SideId::new(side) },
                         now,
                     );
                 }

@@ -1,6 +1,8 @@
+//! The scales of one step. No rate that it gives can overflow the bit budget.
+
 use facetflow_kernel::{Chart, Parts, Plane};
 
-use crate::kinetic::TICKS;
+use super::time::TICKS;
 
 /// The largest rate: over a step, it moves a plane by 2^57.
 const MAX_RATE: f64 = (1u64 << 43) as f64;

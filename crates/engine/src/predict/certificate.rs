@@ -1,26 +1,36 @@
-//! The two kinds of failure: a float filter for each, and its exact time.
+//! The two kinds of certificate: a float filter for each, and the exact time at which it fails.
+//!
+//! A filter may let through a certificate that holds, but never stops one that fails.
 
 use facetflow_kernel::ring::{Bounds, Segment};
-use facetflow_kernel::{Side, cross};
+use facetflow_kernel::{Side, SideId, cross};
 
-use crate::kinetic::{Instant, MovingLine, TICKS, View};
+use crate::kinetic::{Instant, MovingLine, RoughPlane, TICKS, View};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Failure {
+    /// This side vanishes.
+    Edge(SideId),
+    /// The corner at the start of one side reaches another side.
+    Contact { corner: SideId, side: SideId },
+}
 
 /// A side in floats.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Rough {
+pub(super) struct RoughSide {
     normal: [f64; 2],
     /// The offset now, and at the end of the step.
     offset: [f64; 2],
 }
 
-impl Rough {
+impl RoughSide {
     #[inline(always)]
-    pub fn new(view: View<'_>, own: [f64; 4], side: &Side, now: f64) -> Self {
+    pub fn new(view: View<'_>, own: RoughPlane, side: &Side, now: f64) -> Self {
         // Ridges and valleys come in no order, so this must not become a branch.
         let sign = f64::from_bits((-1f64).to_bits() ^ u64::from(side.ridge) << 63);
-        let [a, b, offset, rate] = view.rough_line(own, side);
+        let RoughPlane { p, q, c: offset, rate } = view.rough_line(own, side);
         Self {
-            normal: [a * sign, b * sign],
+            normal: [p * sign, q * sign],
             offset: [(offset + rate * now) * sign, (offset + rate * TICKS as f64) * sign],
         }
     }
@@ -34,7 +44,11 @@ impl Rough {
 
 /// False if the middle side is sure to have length at the end of the step.
 #[inline]
-pub(super) fn may_vanish([before, side, after]: [&Rough; 3], turns: [f64; 2], slack: f64) -> bool {
+pub(super) fn may_vanish(
+    [before, side, after]: [&RoughSide; 3],
+    turns: [f64; 2],
+    slack: f64,
+) -> bool {
     let length = before.offset[1] * turns[1]
         + side.offset[1] * after.turn_to(before)
         + after.offset[1] * turns[0];
@@ -46,7 +60,7 @@ pub(super) fn may_vanish([before, side, after]: [&Rough; 3], turns: [f64; 2], sl
 pub(crate) fn vanishing(lines: &[MovingLine; 3]) -> Option<Instant> {
     let [before, side, after] = lines;
     let is_even = (cross(before.normal, side.normal) > 0) == (cross(side.normal, after.normal) > 0);
-    Instant::of_concurrence([before, side, after], if is_even { 1 } else { -1 })
+    MovingLine::concurrence([before, side, after], if is_even { 1 } else { -1 })
 }
 
 /// Whether the corner between two sides could reach the middle of three only by an edge vanishing.
@@ -57,7 +71,7 @@ pub(super) fn is_beside([before, corner]: [usize; 2], target: [usize; 3]) -> boo
 
 /// When the reflex corner between two arms comes down on the middle of three sides.
 pub(super) fn contact(arms: [MovingLine; 2], target: [MovingLine; 3]) -> Option<Instant> {
-    let time = Instant::of_concurrence([&arms[0], &arms[1], &target[1]], -1)?;
+    let time = MovingLine::concurrence([&arms[0], &arms[1], &target[1]], -1)?;
     let [from, line, to] = target.map(|line| line.at(&time));
     let arm = arms[usize::from(arms[0].is_parallel_to(&target[1]))].at(&time);
     Segment { from: Some(&from), line: &line, to: Some(&to) }.is_reached_by(&arm).then_some(time)
@@ -65,15 +79,15 @@ pub(super) fn contact(arms: [MovingLine; 2], target: [MovingLine; 3]) -> Option<
 
 /// A corner in homogeneous coordinates, now and at the end. The weight is positive if it is reflex.
 #[derive(Clone, Copy)]
-pub(super) struct Reflex {
+pub(super) struct RoughCorner {
     x: [f64; 2],
     y: [f64; 2],
     pub weight: f64,
 }
 
-impl Reflex {
+impl RoughCorner {
     #[inline]
-    pub fn new(before: &Rough, side: &Rough) -> Self {
+    pub fn new(before: &RoughSide, side: &RoughSide) -> Self {
         let coordinate = |axis: usize| {
             [0, 1].map(|when| {
                 before.normal[axis] * side.offset[when] - side.normal[axis] * before.offset[when]
@@ -84,7 +98,7 @@ impl Reflex {
 
     /// Positive on the left of a side.
     #[inline]
-    fn clearance(&self, side: &Rough) -> [f64; 2] {
+    fn clearance(&self, side: &RoughSide) -> [f64; 2] {
         [0, 1].map(|when| {
             side.normal[0] * self.x[when]
                 + side.normal[1] * self.y[when]
@@ -94,15 +108,15 @@ impl Reflex {
 
     /// False if the corner is sure not to cross the side's line outwards.
     #[inline]
-    pub fn may_cross(&self, side: &Rough, slack: f64) -> bool {
+    pub fn may_cross(&self, side: &RoughSide, slack: f64) -> bool {
         let [start, end] = self.clearance(side);
         (start >= -slack) & (end <= slack)
     }
 
     /// False if the corner is sure to stay beyond one end of the middle side.
     #[inline]
-    pub fn may_land(&self, [before, side, after]: [&Rough; 3], slack: f64) -> bool {
-        let stays_past = |bound: &Rough, turn: f64| {
+    pub fn may_land(&self, [before, side, after]: [&RoughSide; 3], slack: f64) -> bool {
+        let stays_past = |bound: &RoughSide, turn: f64| {
             self.clearance(bound).iter().all(|clearance| clearance * 1f64.copysign(turn) < -slack)
         };
         !stays_past(before, before.turn_to(side)) && !stays_past(after, side.turn_to(after))

@@ -1,0 +1,85 @@
+//! Gather: finding all that fails at one instant and is connected.
+//!
+//! Afterwards the patch has a sheet for every facet that touches a failure, and every failure of
+//! those sheets at this instant is listed. It has no darts yet.
+
+use facetflow_kernel::surgery::SheetId;
+use facetflow_kernel::{FacetId, ring};
+use smallvec::SmallVec;
+
+use super::builder::PatchBuilder;
+use super::interrupt::{Interrupt, Invariant};
+use crate::predict::Failure;
+
+/// A facet whose failures the predictor still holds, so that they need not be found twice.
+pub(super) struct Predicted(FacetId);
+
+#[derive(Default)]
+pub(super) struct Gathered {
+    pub failures: SmallVec<[(SheetId, Failure); 16]>,
+}
+
+impl PatchBuilder<'_, '_> {
+    /// Makes the first failure of `facet` the event in hand, and the facet its only seed.
+    pub fn begin(&mut self, facet: FacetId) -> Result<Predicted, Interrupt> {
+        let state = &mut *self.state;
+        state.predict(self.mesh, facet);
+        state.set_time(state.predictor.earliest.time)?;
+        let failure =
+            state.predictor.earliest.failures.first().ok_or(Invariant::QueuedFacetFails)?;
+        let (Failure::Edge(side) | Failure::Contact { corner: side, .. }) = *failure;
+        state.place = self.mesh.view().junction(facet, side, state.time.rough);
+        state.seeds.clear();
+        state.seeds.push(facet);
+        Ok(Predicted(facet))
+    }
+
+    /// Starts a new patch from the seeds.
+    #[inline]
+    pub fn gather(&mut self, predicted: Option<Predicted>) -> Result<Gathered, Interrupt> {
+        self.state.clear_patch();
+        let mut gathered = Gathered::default();
+        if let Some(Predicted(facet)) = predicted {
+            let sheet = self.state.add_sheet(self.mesh, facet, true, false);
+            self.list_failures(sheet, &mut gathered);
+        } else {
+            for index in 0..self.state.seeds.len() {
+                let seed = self.state.seeds[index];
+                // A seed from an undone event may be a piece that is no more.
+                if self.mesh.view().record(seed).sides > 0 {
+                    self.gather_facet(seed, &mut gathered)?;
+                }
+            }
+        }
+        let mut done = 0;
+        while let Some(&(sheet, failure)) = gathered.failures.get(done) {
+            done += 1;
+            let sides = self.ring(sheet);
+            let touching = match failure {
+                Failure::Edge(side) => [side, ring::previous(sides, side), ring::next(sides, side)],
+                Failure::Contact { corner, side } => [corner, ring::previous(sides, corner), side],
+            };
+            for facet in touching.map(|side| sides[side].neighbour) {
+                self.gather_facet(facet, &mut gathered)?;
+            }
+        }
+        Ok(gathered)
+    }
+
+    #[inline]
+    fn gather_facet(&mut self, facet: FacetId, gathered: &mut Gathered) -> Result<(), Interrupt> {
+        if self.known_sheet(facet).is_none() {
+            let sheet = self.take_in(facet)?;
+            if self.state.sheets[sheet].is_failing {
+                self.list_failures(sheet, gathered);
+            }
+        }
+        Ok(())
+    }
+
+    fn list_failures(&self, sheet: SheetId, gathered: &mut Gathered) {
+        for &failure in &self.state.predictor.earliest.failures {
+            gathered.failures.push((sheet, failure));
+        }
+    }
+}

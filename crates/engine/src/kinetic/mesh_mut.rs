@@ -1,0 +1,143 @@
+//! Changing the mesh between pauses. No ring is overwritten: a facet is pointed at a new one, and
+//! the old stays where it is, for undoing.
+
+use facetflow_kernel::{FacetId, Parts, Side, SideId};
+
+use super::motion::MovingPlane;
+use super::queue::{EventQueue, Queued};
+use super::record::{Forecast, MAX_STORED_SIDES, Record};
+use super::tile::{CrossTile, Home, NewPiece, Shared, Tile};
+use super::time::Tick;
+use super::view::View;
+
+/// A change of one side in a ring.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Splice {
+    Insert { side: Side, before: SideId },
+    Remove(SideId),
+}
+
+/// Write access to one tile, or to all of them for the cross-tile pass.
+pub(crate) struct MeshMut<'a> {
+    pub(super) parts: &'a Parts,
+    pub(super) shared: &'a Shared,
+    pub(super) tiles: &'a mut [Tile],
+    pub(super) first_tile: usize,
+    pub(super) cross_tile: Option<&'a mut CrossTile>,
+}
+
+impl MeshMut<'_> {
+    #[inline(always)]
+    pub fn view(&self) -> View<'_> {
+        View {
+            parts: self.parts,
+            shared: self.shared,
+            tiles: self.tiles,
+            first_tile: self.first_tile,
+        }
+    }
+
+    #[inline(always)]
+    pub fn record_mut(&mut self, facet: FacetId) -> &mut Record {
+        let Home { tile, slot } = self.view().home(facet);
+        &mut self.tiles[tile].records[slot]
+    }
+
+    /// Whether some tile's store of rings is half way to overflowing its index.
+    pub fn is_crowded(&self) -> bool {
+        self.tiles.iter().any(|tile| tile.sides.len() > MAX_STORED_SIDES / 2)
+    }
+
+    /// Gives a facet a new ring. An empty one removes the facet.
+    #[inline]
+    pub fn set_ring(&mut self, facet: FacetId, ring: &[Side]) {
+        debug_assert!(ring.last().is_none_or(|side| side.ends_loop));
+        let Home { tile, slot } = self.view().home(facet);
+        let Tile { records, sides, .. } = &mut self.tiles[tile];
+        records[slot].rewrite(sides.len()..sides.len() + ring.len());
+        sides.extend_from_slice(ring);
+    }
+
+    /// Gives a facet a copy of its ring with one side more or less.
+    #[inline]
+    pub fn splice(&mut self, facet: FacetId, splice: Splice) {
+        let Home { tile, slot } = self.view().home(facet);
+        let Tile { records, sides, .. } = &mut self.tiles[tile];
+        let record = &mut records[slot];
+        let first = sides.len();
+        if record.is_rewritten() {
+            sides.extend_from_within(record.ring());
+        } else {
+            sides.extend_from_slice(&self.parts.sides[record.ring()]);
+        }
+        match splice {
+            Splice::Insert { side, before } => sides.insert(first + before.index(), side),
+            Splice::Remove(side) => {
+                if sides.remove(first + side.index()).ends_loop {
+                    sides[first + side.index() - 1].ends_loop = true;
+                }
+            }
+        }
+        record.rewrite(first..sides.len());
+    }
+
+    /// A new facet, as yet with no sides, in the plane and tile of `parent`.
+    pub fn add_piece(&mut self, parent: FacetId) -> FacetId {
+        let plane = *self.view().plane(parent);
+        let index = self.view().home(parent).tile;
+        let tile = &mut self.tiles[index];
+        let piece = self.shared.new_piece_id(self.first_tile + index, tile.new_pieces.len());
+        tile.new_pieces.push(NewPiece { plane, parent });
+        tile.records.push(Record::gone());
+        piece
+    }
+
+    /// The queue of the pass that this access is for.
+    #[inline]
+    fn queue(&mut self) -> &mut EventQueue {
+        match &mut self.cross_tile {
+            Some(cross_tile) => &mut cross_tile.queue,
+            None => &mut self.tiles[0].queue,
+        }
+    }
+
+    /// Records a facet's forecast, and queues it in this pass.
+    #[inline]
+    pub fn set_forecast(&mut self, facet: FacetId, forecast: Forecast) {
+        self.record_mut(facet).forecast = forecast;
+        self.queue().push(facet, forecast);
+    }
+
+    /// Gives each facet of a tile its first forecast, before any event.
+    #[inline]
+    pub fn forecast_tile(
+        &mut self,
+        mut predict: impl FnMut(View<'_>, &MovingPlane, &[Side]) -> Forecast,
+    ) {
+        debug_assert!(self.cross_tile.is_none() && self.tiles[0].sides.is_empty());
+        let first = self.first_tile << self.shared.tile_bits;
+        for slot in 0..self.tiles[0].records.len() {
+            let facet = first + slot;
+            let forecast = predict(self.view(), &self.shared.planes[facet], self.parts.ring(facet));
+            self.tiles[0].records[slot].forecast = forecast;
+            self.tiles[0].queue.push(FacetId::new(facet), forecast);
+        }
+    }
+
+    /// Takes this pass's next entry that may be due by `end`.
+    #[inline]
+    pub fn pop_due(&mut self, end: Tick) -> Option<Queued> {
+        self.queue().pop_due(end)
+    }
+
+    /// Whether an entry still stands for its facet's first failure.
+    #[inline]
+    pub fn is_current(&self, entry: Queued) -> bool {
+        entry.is_for(&self.view().record(entry.facet).forecast)
+    }
+
+    /// Leaves a failing facet of this tile to the cross-tile pass.
+    pub fn defer(&mut self, facet: FacetId) {
+        self.tiles[0].deferred.push(facet);
+    }
+}

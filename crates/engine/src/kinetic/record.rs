@@ -1,0 +1,102 @@
+//! What the kinetic mesh keeps for each facet. A record is all that an undo has to restore, since
+//! a ring, once written, stays where it is until the step ends.
+
+use std::ops::Range;
+
+use facetflow_kernel::surgery::SheetId;
+use facetflow_kernel::{Parts, SideId};
+
+/// Set in `Record::first_side` when the ring is in the tile's own store.
+const REWRITTEN: u32 = 1 << 31;
+
+/// The most sides that a tile's store can index.
+pub(super) const MAX_STORED_SIDES: usize = REWRITTEN as usize;
+
+/// The little that is kept of a prediction.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Forecast {
+    /// The rough time of the first failure; infinite if there is none in this step.
+    pub time: f64,
+    /// The side that vanishes then, if nothing else fails with it.
+    pub lone_edge: Option<SideId>,
+}
+
+impl Forecast {
+    pub const NEVER: Self = Self { time: f64::INFINITY, lone_edge: None };
+}
+
+/// Which journal entry last touched a facet since the last pause.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Stamp(u32);
+
+impl Stamp {
+    pub const UNTOUCHED: Self = Self(0);
+    const CROSS_TILE: u32 = 1 << 31;
+
+    /// The stamp of the last of so many entries, in the cross-tile journal or else the tile's own.
+    #[inline]
+    pub fn latest(entries: usize, is_cross_tile: bool) -> Self {
+        Self(entries as u32 | if is_cross_tile { Self::CROSS_TILE } else { 0 })
+    }
+
+    #[inline]
+    pub fn entry(self) -> Option<usize> {
+        (self.0 & !Self::CROSS_TILE).checked_sub(1).map(|entry| entry as usize)
+    }
+
+    #[inline]
+    pub fn is_cross_tile(self) -> bool {
+        self.0 & Self::CROSS_TILE != 0
+    }
+}
+
+/// What is known of one facet. A facet with no sides is gone.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Record {
+    first_side: u32,
+    pub sides: u32,
+    pub forecast: Forecast,
+    pub(super) stamp: Stamp,
+    /// Scratch: its sheet in the latest patch that took it in.
+    pub sheet: SheetId,
+}
+
+impl Record {
+    #[inline]
+    pub(super) fn gone() -> Self {
+        Self {
+            first_side: 0,
+            sides: 0,
+            forecast: Forecast::NEVER,
+            stamp: Stamp::UNTOUCHED,
+            sheet: SheetId::new(0),
+        }
+    }
+
+    #[inline]
+    pub(super) fn unchanged(parts: &Parts, facet: usize) -> Self {
+        let first_side = parts.first_side[facet];
+        Self { first_side, sides: parts.first_side[facet + 1] - first_side, ..Self::gone() }
+    }
+
+    /// Whether its ring is in the tile's store, and not the starting surface's.
+    #[inline(always)]
+    pub(super) fn is_rewritten(&self) -> bool {
+        self.first_side & REWRITTEN != 0
+    }
+
+    /// Where its ring lies in that store.
+    #[inline(always)]
+    pub(super) fn ring(&self) -> Range<usize> {
+        let first = (self.first_side & !REWRITTEN) as usize;
+        first..first + self.sides as usize
+    }
+
+    /// Points it at a ring in the tile's store.
+    #[inline]
+    pub(super) fn rewrite(&mut self, ring: Range<usize>) {
+        debug_assert!(ring.end <= MAX_STORED_SIDES);
+        self.first_side = ring.start as u32 | REWRITTEN;
+        self.sides = (ring.end - ring.start) as u32;
+    }
+}

@@ -1,0 +1,99 @@
+//! Journalling events, and undoing them.
+//!
+//! An undo leaves every facet as it stood before the event, ring and forecast alike, and queued
+//! again. Events that share no facet are independent, so only those that built on it go with it.
+//!
+//! ```text
+//!             before undo(b)                                  after undo(b)
+//!
+//!   facet a  ---1-------2----------  stamp 2         a  ---1------------------  stamp 1
+//!   facet b  ---1-------2----------  stamp 2         b  ---1------------------  stamp 1
+//!   facet c  -----------2-----3----  stamp 3         c  ----------------------  untouched
+//!   facet d  -----------------3----  stamp 3         d  ----------------------  untouched
+//!   facet e  -------4--------------  stamp 4         e  -------4--------------  stamp 4
+//!                              time ->
+//! ```
+//!
+//! Entry 2 last touched `b`. It also touched `c`, whose stamp shows that entry 3 built on it, so 3
+//! is undone first.
+
+use facetflow_kernel::FacetId;
+
+use super::journal::{Change, Journal, PerformedEvent, Saved};
+use super::mesh_mut::MeshMut;
+use super::record::Stamp;
+use super::tile::Home;
+use super::time::Instant;
+
+impl MeshMut<'_> {
+    /// The journal of the pass that this access is for.
+    #[inline]
+    fn journal(&mut self) -> &mut Journal {
+        match &mut self.cross_tile {
+            Some(cross_tile) => &mut cross_tile.journal,
+            None => &mut self.tiles[0].journal,
+        }
+    }
+
+    /// The journal and entry of the event that last touched a facet.
+    #[inline]
+    fn last_entry(&mut self, facet: FacetId) -> Option<(&mut Journal, usize)> {
+        let Home { tile, slot } = self.view().home(facet);
+        let stamp = self.tiles[tile].records[slot].stamp;
+        let entry = stamp.entry()?;
+        match &mut self.cross_tile {
+            Some(cross_tile) if stamp.is_cross_tile() => Some((&mut cross_tile.journal, entry)),
+            _ => Some((&mut self.tiles[tile].journal, entry)),
+        }
+    }
+
+    /// Starts an event. Each facet must then be touched, once, before it is changed.
+    #[inline]
+    pub fn begin(&mut self, time: Instant, event: PerformedEvent) {
+        self.journal().begin(time, event);
+    }
+
+    /// Saves a facet in the event that was last begun.
+    #[inline]
+    pub fn touch(&mut self, facet: FacetId, change: Change) {
+        let stamp = Stamp::latest(self.journal().entries.len(), self.cross_tile.is_some());
+        let record = self.record_mut(facet);
+        let before = *record;
+        record.stamp = stamp;
+        self.journal().saved.push(Saved { facet, change, before });
+    }
+
+    /// When the facet was last touched, if since the last pause.
+    #[inline]
+    pub fn changed_at(&mut self, facet: FacetId) -> Option<&Instant> {
+        self.last_entry(facet).map(|(journal, entry)| &journal.entries[entry].time)
+    }
+
+    /// The facets touched by the event that last touched this one.
+    pub fn touched_with(&mut self, facet: FacetId) -> Vec<FacetId> {
+        let saved = self.last_entry(facet).map(|(journal, entry)| journal.saved_by(entry));
+        saved.into_iter().flatten().map(|saved| saved.facet).collect()
+    }
+
+    /// Undoes the event that last touched a facet, and first every event that built on it.
+    pub fn undo(&mut self, facet: FacetId) {
+        let mut waiting = vec![facet];
+        while let Some(&facet) = waiting.last() {
+            let stamp = self.view().record(facet).stamp;
+            let Some((journal, entry)) = self.last_entry(facet) else { return };
+            let saved = journal.saved_by(entry).to_vec();
+            if let Some(later) = saved.iter().find(|s| self.view().record(s.facet).stamp != stamp) {
+                waiting.push(later.facet);
+                continue;
+            }
+            if let Some((journal, entry)) = self.last_entry(facet) {
+                journal.entries[entry].event = None;
+            }
+            for Saved { facet, before, .. } in saved {
+                *self.record_mut(facet) = before;
+                self.set_forecast(facet, before.forecast);
+            }
+            waiting.pop();
+        }
+    }
+}

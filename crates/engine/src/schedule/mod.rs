@@ -1,0 +1,11 @@
+//! Scheduling: performing all events up to a pause, on many threads, as one queue would.
+//!
+//! Each tile first performs, on its own thread, the events that stay inside it. The cross-tile pass
+//! then performs the rest in order of time, undoing any event that it finds to have come too early.
+//! The tiles are fixed by the surface, so the result is the same on any number of threads.
+
+mod advance;
+mod rates;
+
+pub(crate) use advance::{Halt, advance};
+pub(crate) use rates::{change_rates, first_failure};

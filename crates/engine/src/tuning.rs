@@ -1,0 +1,25 @@
+//! Choices that change the work done but not the surface, so that tests can vary them.
+
+use crate::kinetic::View;
+
+/// Called after each event, with the mesh and the rough tick.
+type Audit = dyn Fn(View<'_>, f64) + Send + Sync;
+
+pub(crate) struct Tuning {
+    /// A tile holds `1 << tile_bits` facets.
+    pub tile_bits: u32,
+    pub has_direct_paths: bool,
+    /// Makes the run serial.
+    pub audit: Option<Box<Audit>>,
+}
+
+impl Default for Tuning {
+    fn default() -> Self {
+        Self {
+            // A tile fits a core's cache, and few of its events reach its border.
+            tile_bits: 13,
+            has_direct_paths: true,
+            audit: None,
+        }
+    }
+}
