@@ -133,7 +133,7 @@ def check_maps(source: Path, frame: int, surface: Surface) -> None:
     assert max(array.shape) == 48 and np.isfinite(array).all()
     np.testing.assert_allclose(array, heights(surface, array.shape), atol=1e-7)
     np.testing.assert_array_equal(np.loadtxt(write("map.csv"), delimiter=","), array)
-    np.testing.assert_array_equal(np.loadtxt(write("map.txt")), array)
+    np.testing.assert_array_equal(np.loadtxt(write("map.txt"))[::-1], array)
     np.testing.assert_array_equal(np.loadtxt(write("map.xyz"))[:, 2], array.ravel())
 
     gsf = write("map.gsf").read_bytes()
@@ -142,7 +142,7 @@ def check_maps(source: Path, frame: int, surface: Surface) -> None:
     header = dict(line.split(" = ") for line in lines)
     assert magic == "Gwyddion Simple Field 1.0"
     field = np.frombuffer(gsf[end + 4 - end % 4 :], "<f4")
-    field = field.reshape(int(header["YRes"]), int(header["XRes"]))
+    field = field.reshape(int(header["YRes"]), int(header["XRes"]))[::-1]
     metres = {None: 1, "µm": 1e-6}[surface.get("length_unit")]
     np.testing.assert_allclose(field / metres, array, rtol=1e-6, atol=1e-12)
 

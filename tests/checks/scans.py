@@ -119,9 +119,8 @@ def main() -> None:
             0.01,
             4,
         )
-        check_scan(
-            folder, afm, [], np.loadtxt(afm, encoding="utf-8") * 1e6, 5.02, 0.20, 8
-        )
+        top_first = np.loadtxt(afm, encoding="utf-8") * 1e6
+        check_scan(folder, afm, [], top_first[::-1], 5.02, 0.20, 8)
 
 
 if __name__ == "__main__":

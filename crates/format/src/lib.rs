@@ -35,9 +35,11 @@ pub use error::Error;
 pub use export::{EXPORT_EXTENSIONS, ExportOptions, Exported, export, export_surface};
 pub use json::{read_json, write_json};
 pub use map::{
-    HeightMap, Length, MapOptions, is_height_map, read_height_map, sample, sample_window,
-    write_height_map,
+    Channel, HeightMap, Length, MapOptions, RowOrder, Shape, is_height_map, read_height_map,
+    sample, sample_window, write_height_map,
 };
+#[doc(hidden)]
+pub use map::{MapFile, is_meant_as_height_map, read_map_file};
 pub use provenance::Provenance;
 pub use text::{decode_text, read_text};
 

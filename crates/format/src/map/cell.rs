@@ -76,6 +76,10 @@ pub(super) fn number(cell: &str) -> Option<f64> {
     cell.chars().map(plain).collect::<String>().parse().ok()
 }
 
+pub(super) fn starts_as_number(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
+}
+
 /// Whether `mark` could group thousands here, as in `1,234`.
 pub(super) fn could_be_thousands(cell: &str, mark: char) -> bool {
     let digits = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit());

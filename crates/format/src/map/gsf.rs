@@ -1,8 +1,10 @@
-//! Gwyddion Simple Field: `name = value` lines, NUL padding, then little-endian `f32`.
+//! Gwyddion Simple Field: `name = value` lines, NUL padding, then little-endian `f32` from the
+//! top row down.
 
 use std::io::{self, Write};
 
 use super::HeightMap;
+use super::layout::RowOrder;
 use super::raw::{Raw, point_count};
 use super::units::{Extent, Unit};
 use crate::error::quoted;
@@ -47,12 +49,15 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Raw, String> {
     }
     let heights = data.as_chunks().0.iter().map(|&z| f64::from(f32::from_le_bytes(z)) + datum);
     Ok(Raw {
+        format: "Gwyddion Simple Field",
         columns,
         rows,
         heights: heights.collect(),
         size: [extent("XReal")?, extent("YReal")?],
         z_unit: unit("ZUnits"),
-        notes: Vec::new(),
+        row_order: Some(RowOrder::TopFirst),
+        channel: field("Title").map(String::from),
+        ..Raw::default()
     })
 }
 
@@ -76,5 +81,6 @@ pub(super) fn write(
     writeln!(header, "Title = Height")?;
     header.resize(header.len() + 4 - header.len() % 4, 0);
     out.write_all(&header)?;
-    map.heights.iter().try_for_each(|z| out.write_all(&(stored(z - datum) as f32).to_le_bytes()))
+    let mut heights = map.rows_in(RowOrder::TopFirst).flatten();
+    heights.try_for_each(|z| out.write_all(&(stored(z - datum) as f32).to_le_bytes()))
 }

@@ -1,5 +1,6 @@
 //! A table as a matrix of heights, less any margins and row or column labels.
 
+use super::layout::RowOrder;
 use super::raw::Raw;
 use super::table::Table;
 use super::units::Extent;
@@ -20,11 +21,12 @@ pub(super) fn heights(table: &Table) -> Result<Raw, String> {
             column + 1
         ));
     }
-    let mut raw = Raw::default();
+    let mut raw = Raw { format: "matrix", ..Raw::default() };
     if right - left < table.columns {
         raw.notes.push("empty columns at the side are left out".into());
     }
     let mut top = 0;
+    let mut is_right_first = false;
     let row = |row: usize, left: usize| &table.values[row * table.columns..][left..right];
     let column = |column: usize, top: usize| table.column(column).skip(top).collect::<Vec<_>>();
     if right - left > 4 && table.rows() > 4 {
@@ -41,6 +43,9 @@ pub(super) fn heights(table: &Table) -> Result<Raw, String> {
                     Some(Extent { value: step.abs() * count as f64, unit: None })
                 };
                 raw.size = [extent(dx, right - left), extent(dy, table.rows() - top)];
+                raw.row_order =
+                    Some(if dy < 0.0 { RowOrder::TopFirst } else { RowOrder::BottomFirst });
+                is_right_first = dx < 0.0;
             }
             raw.notes.push("the first row and column are taken as labels, not heights".into());
         } else if counts(row(0, left)) && step(row(1, left)).is_none() {
@@ -58,15 +63,23 @@ pub(super) fn heights(table: &Table) -> Result<Raw, String> {
         }
     }
     (raw.columns, raw.rows) = (right - left, table.rows() - top);
-    if raw.columns < 8 && raw.rows > 16 * raw.columns {
+    if raw.columns < 8 && is_list(raw.columns, raw.rows) {
         return Err(format!(
-            "its {} rows of {} values look like a list of points, which needs three columns, or \
-             a line that names the columns x, y and z",
+            "its {} rows of {} values look like a list of points, which needs three columns, \
+             a line that names the columns x, y and z, or --shape",
             raw.rows, raw.columns
         ));
     }
     raw.heights = (top..table.rows()).flat_map(|index| row(index, left)).copied().collect();
+    if is_right_first {
+        raw.heights.chunks_mut(raw.columns).for_each(<[f64]>::reverse);
+    }
     Ok(raw)
+}
+
+/// Whether a table is so narrow that each row is more likely a point than a line of the map.
+pub(super) fn is_list(columns: usize, rows: usize) -> bool {
+    rows > 16 * columns
 }
 
 /// The step between values that rise or fall evenly, to within the rounding of printed numbers.

@@ -1,20 +1,37 @@
 //! Height maps: heights on a regular grid, as microscopes measure them.
+//!
+//! Each reader returns what its file states, as a `Raw`. One set of rules in `raw` then settles the
+//! size, units and row order, and says what had to be assumed.
 
+mod bruker;
 mod cell;
+mod dialect;
 mod gsf;
+mod gwy;
 mod header;
+mod keys;
+mod layout;
+mod list;
 mod matrix;
+mod native;
 mod npy;
 mod options;
 mod raw;
 mod sample;
+mod skipped;
 mod table;
 mod text;
+mod titles;
 mod units;
+mod write_text;
+mod wyko;
 mod xyz;
+mod zygo;
 
+use std::io::Read;
 use std::path::Path;
 
+pub use layout::{Channel, RowOrder, Shape};
 pub use options::{Length, MapOptions};
 pub use sample::{sample, sample_window};
 pub(crate) use units::unit_name;
@@ -64,39 +81,83 @@ impl HeightMap {
         let pitch = self.pitch();
         [(column as f64 + 0.5) * pitch[0], (row as f64 + 0.5) * pitch[1]]
     }
+
+    fn rows_in(&self, order: RowOrder) -> impl Iterator<Item = &[f64]> {
+        (0..self.rows).map(move |at| {
+            let row = if order == RowOrder::TopFirst { self.rows - 1 - at } else { at };
+            &self.heights[row * self.columns..][..self.columns]
+        })
+    }
+}
+
+/// A map, and how its file was understood.
+#[doc(hidden)]
+#[derive(Clone, Debug)]
+pub struct MapFile {
+    pub map: HeightMap,
+    pub format: &'static str,
+    pub row_order: RowOrder,
+    pub channel: Option<String>,
+    /// All the file's channels, if it can hold several.
+    pub channels: Vec<String>,
 }
 
 /// Whether the path has an extension that height maps are saved with.
 pub fn is_height_map(path: impl AsRef<Path>) -> bool {
-    ["txt", "asc", "dat", "csv", "tsv", "tab", "xyz", "gsf", "npy"]
+    ["txt", "asc", "dat", "csv", "tsv", "tab", "xyz", "gsf", "gwy", "npy"]
         .contains(&extension(path.as_ref()).as_str())
 }
 
-/// Reads a Gwyddion ASCII matrix, a Gwyddion Simple Field, XYZ rows, a bare matrix or a NumPy
-/// array. The content tells which.
+/// Whether a file can only be meant as a height map: it is named as one, or is none of our own.
+#[doc(hidden)]
+pub fn is_meant_as_height_map(path: &Path) -> bool {
+    let is_foreign = || {
+        let mut start = [0; container::MAGIC.len()];
+        let read = std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start));
+        read.is_ok() && start != container::MAGIC
+    };
+    let is_ours = ["facets", "json", "parquet"].contains(&extension(path).as_str());
+    is_height_map(path) || !is_ours && path.is_file() && is_foreign()
+}
+
+/// Reads a Gwyddion file or Simple Field, a NumPy array, XYZ rows, a bare matrix, or the text that
+/// Gwyddion, SPIP, Keyence, WSxM, Wyko, Zygo or Bruker software exports. The content tells which.
 pub fn read_height_map(path: impl AsRef<Path>, options: &MapOptions) -> Result<HeightMap, Error> {
-    let path = path.as_ref();
+    read_map_file(path.as_ref(), options).map(|file| file.map)
+}
+
+/// As [`read_height_map`], with how the file was understood.
+#[doc(hidden)]
+pub fn read_map_file(path: &Path, options: &MapOptions) -> Result<MapFile, Error> {
     options.validate()?;
     let bytes = read_bytes(path)?;
-    let raw = match extension(path).as_str() {
+    let kind = extension(path);
+    let raw = match (kind.as_str(), native::recognise(&bytes, &kind)) {
         _ if bytes.starts_with(gsf::MAGIC) => gsf::parse(&bytes),
-        _ if bytes.starts_with(npy::MAGIC) => npy::parse(&bytes),
+        _ if bytes.starts_with(gwy::MAGIC) => gwy::parse(&bytes, options.channel.as_ref()),
+        _ if bytes.starts_with(npy::MAGIC) => npy::parse(&bytes, options.shape),
         _ if bytes.is_empty() => Err("the file is empty".into()),
         _ if bytes.starts_with(&container::MAGIC) => {
             Err("this is a .facets file, not a height map; rename it".into())
         }
-        _ if bytes.starts_with(b"GWYP") => {
-            Err("this is Gwyddion's own format; save the channel as .gsf".into())
+        (_, Some(format)) => Err(native::refusal(format)),
+        ("gsf", _) => Err("the first line is not \"Gwyddion Simple Field 1.0\"".into()),
+        ("gwy", _) => Err("it does not start with \"GWYP\", as Gwyddion's files do".into()),
+        ("npy", _) => Err("this is not a NumPy array; write it with numpy.save".into()),
+        _ => {
+            match decode_leniently(&bytes).map(|text| text::parse(&text, kind == "xyz", options)) {
+                Ok(Err(why)) if !is_height_map(path) => Err(native::unknown(&why)),
+                Ok(raw) => raw,
+                Err(why) => Err(native::unknown(&why)),
+            }
         }
-        "gsf" => Err("the first line is not \"Gwyddion Simple Field 1.0\"".into()),
-        "npy" => Err("this is not a NumPy array; write it with numpy.save".into()),
-        kind => decode_leniently(&bytes).and_then(|text| text::parse(&text, kind == "xyz")),
     };
     raw.and_then(|raw| raw.resolve(options)).map_err(|message| Error::invalid(path, message))
 }
 
 /// Writes a map as `.gsf`, `.npy`, `.csv` (a bare matrix), `.txt` (Gwyddion ASCII) or `.xyz`, by
-/// extension. Returns notes for the user on what the format could not hold.
+/// extension. The two of Gwyddion start with the top row, and the others with the bottom one.
+/// Returns notes for the user on what the format could not hold.
 pub fn write_height_map(path: impl AsRef<Path>, map: &HeightMap) -> Result<Vec<String>, Error> {
     let path = path.as_ref();
     if map.heights.is_empty() || Some(map.heights.len()) != map.columns.checked_mul(map.rows) {
@@ -107,7 +168,10 @@ pub fn write_height_map(path: impl AsRef<Path>, map: &HeightMap) -> Result<Vec<S
     let no_size = || {
         let [width, depth] = map.size;
         let unit = unit.map(|unit| format!(" {unit}")).unwrap_or_default();
-        vec![format!("{} cannot hold its size, which is {width} x {depth}{unit}", path.display())]
+        vec![format!(
+            "{} cannot hold its size, which is {width} x {depth}{unit}; its first row is the bottom one",
+            path.display()
+        )]
     };
     match extension(path).as_str() {
         "gsf" => {
@@ -117,12 +181,13 @@ pub fn write_height_map(path: impl AsRef<Path>, map: &HeightMap) -> Result<Vec<S
         }
         "npy" => write_atomically(path, |out| npy::write(out, map)).map(|()| no_size()),
         "csv" => {
-            write_atomically(path, |out| text::write_matrix(out, map, ',')).map(|()| no_size())
+            write_atomically(path, |out| write_text::matrix(out, map, ',', RowOrder::BottomFirst))
+                .map(|()| no_size())
         }
         "txt" => {
-            write_atomically(path, |out| text::write_gwyddion(out, map, unit)).map(|()| vec![])
+            write_atomically(path, |out| write_text::gwyddion(out, map, unit)).map(|()| vec![])
         }
-        "xyz" => write_atomically(path, |out| text::write_xyz(out, map, unit)).map(|()| vec![]),
+        "xyz" => write_atomically(path, |out| write_text::xyz(out, map, unit)).map(|()| vec![]),
         _ => Err(Error::invalid(path, "a height map is written as .gsf, .npy, .csv, .txt or .xyz")),
     }
 }

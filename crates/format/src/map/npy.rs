@@ -2,13 +2,16 @@
 
 use std::io::{self, Write};
 
+use super::layout::Shape;
 use super::raw::{Raw, point_count};
 use super::{HeightMap, xyz};
 use crate::error::quoted;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 
-pub(super) fn parse(bytes: &[u8]) -> Result<Raw, String> {
+/// Three columns are XYZ rows, unless `shape` says that they are the map.
+pub(super) fn parse(bytes: &[u8], shape: Option<Shape>) -> Result<Raw, String> {
+    let is_map = |columns, rows| shape == Some(Shape([columns, rows]));
     let (length, rest) = match &bytes[MAGIC.len()..] {
         [1, _, a, b, rest @ ..] => (u32::from_le_bytes([*a, *b, 0, 0]), rest),
         [2 | 3, _, a, b, c, d, rest @ ..] => (u32::from_le_bytes([*a, *b, *c, *d]), rest),
@@ -53,10 +56,10 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Raw, String> {
         number(u64::from_le_bytes(little))
     };
     let heights: Vec<f64> = (0..count).map(value).collect();
-    if columns == 3 && rows > 3 {
+    if columns == 3 && rows > 3 && !is_map(columns, rows) {
         return xyz::grid(heights.as_chunks().0, [None; 2], |row| format!("row {}", row + 1));
     }
-    Ok(Raw { columns, rows, heights, ..Raw::default() })
+    Ok(Raw { format: "NumPy array", columns, rows, heights, ..Raw::default() })
 }
 
 type Decode = fn(u64) -> f64;

@@ -8,10 +8,11 @@ use serde::de::{self, Deserializer, Visitor};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::cell::could_be_thousands;
+use super::layout::{Channel, RowOrder, Shape};
 use super::units::{Extent, Unit};
 use crate::Error;
 
-/// The size and units of a height map. Each takes the place of what the file says.
+/// The size, units and layout of a height map. Each takes the place of what the file says.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, schemars::JsonSchema)]
 #[cfg_attr(feature = "clap", derive(clap::Args))]
 #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
@@ -29,6 +30,15 @@ pub struct MapOptions {
     /// Unit of the heights in the file [default: as the file says, or that of the width]
     #[cfg_attr(feature = "clap", arg(long, value_name = "UNIT"))]
     pub z_unit: Option<String>,
+    /// Which edge the file's first row is [default: as its format has it; bottom-first if bare]
+    #[cfg_attr(feature = "clap", arg(long, value_enum, value_name = "ORDER"))]
+    pub row_order: Option<RowOrder>,
+    /// Columns and rows, such as 512x256, of a file that only lists its heights
+    #[cfg_attr(feature = "clap", arg(long, value_name = "COLUMNSxROWS"))]
+    pub shape: Option<Shape>,
+    /// Which of a file's images to read, by name or counted from 0 [default: the one of heights]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "NAME|K"))]
+    pub channel: Option<Channel>,
 }
 
 impl MapOptions {

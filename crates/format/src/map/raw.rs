@@ -1,17 +1,28 @@
-//! A map as its file states it, and the one set of rules that settles its size and units.
+//! A map as its file states it, and the one set of rules that settles its size, units and row order.
 
+use super::layout::{Offer, RowOrder, Shape, choose};
+use super::skipped::{self, Skipped};
 use super::units::{Extent, Unit, is_size};
-use super::{HeightMap, MAX_POINTS, MapOptions};
+use super::{HeightMap, MAX_POINTS, MapFile, MapOptions};
+use crate::error::quoted;
 
 /// Heights with whatever the file says about them.
 #[derive(Debug, Default)]
 pub(super) struct Raw {
+    pub format: &'static str,
     pub columns: usize,
     pub rows: usize,
+    /// Row by row as in the file, or from the lowest y that it states.
     pub heights: Vec<f64>,
+    /// What the first of those rows is, if the format tells.
+    pub row_order: Option<RowOrder>,
     pub size: [Option<Extent>; 2],
     /// A unit that is not a length is an error only if no option takes its place.
     pub z_unit: Option<Result<Unit, String>>,
+    pub channel: Option<String>,
+    /// The names of all the file's channels, if one was chosen from them.
+    pub channels: Vec<String>,
+    pub skipped: Vec<Skipped>,
     pub notes: Vec<String>,
 }
 
@@ -22,9 +33,20 @@ pub(super) fn point_count(columns: usize, rows: usize) -> Result<usize, String> 
 }
 
 impl Raw {
-    pub fn resolve(mut self, options: &MapOptions) -> Result<HeightMap, String> {
+    /// Records that this is one of a file's channels.
+    pub fn among(mut self, offers: Vec<Offer>, chosen: usize) -> Self {
+        self.channels = offers.into_iter().map(|offer| offer.name).collect();
+        self.channel = Some(self.channels[chosen].clone());
+        self
+    }
+
+    pub fn resolve(mut self, options: &MapOptions) -> Result<MapFile, String> {
         let (columns, rows) = (self.columns, self.rows);
         point_count(columns, rows)?;
+        if options.shape.is_some_and(|shape| shape != Shape([columns, rows])) {
+            return Err(format!("it has {columns} x {rows} points, which is not the shape given"));
+        }
+        self.check_channel(options)?;
         if columns < 2 || rows < 2 {
             return Err(format!(
                 "it has {columns} x {rows} points (columns x rows); a map needs at least 2 x 2"
@@ -41,6 +63,10 @@ impl Raw {
         }
         let bare = wanted.or(stated);
         let [x, y] = self.extents(options, bare)?;
+        self.notes.extend(skipped::note(&self.skipped));
+        if z_unit.is_none() && !self.skipped.is_empty() {
+            self.notes.push(skipped::assume(&self.skipped, wanted.or(x.unit))?);
+        }
         let unit = match (x.unit, y.unit, z_unit) {
             (Some(x_unit), Some(y_unit), _) => {
                 let unit = wanted.unwrap_or(match x_unit.max(y_unit) {
@@ -65,6 +91,14 @@ impl Raw {
         if !size.into_iter().all(is_size) {
             return Err(format!("its size of {} x {} is out of range", size[0], size[1]));
         }
+        if self.heights.iter().any(|z| z.is_infinite()) {
+            return Err("its heights are out of range".into());
+        }
+        let row_order = options.row_order.or(self.row_order);
+        if row_order == Some(RowOrder::TopFirst) {
+            self.heights.reverse();
+            self.heights.chunks_mut(columns).for_each(<[f64]>::reverse);
+        }
         let mut map = HeightMap::new(columns, rows, size, self.heights);
         map.unit = unit.map(|unit| unit.to_string());
         map.notes = self.notes;
@@ -75,7 +109,28 @@ impl Raw {
                 size[0], size[1]
             ));
         }
-        Ok(map)
+        if row_order.is_none() {
+            map.notes.push(
+                "the first row is assumed to be the bottom one; if it is the top one, as in an \
+                 image, give --row-order top-first, or the map is mirrored"
+                    .into(),
+            );
+        }
+        let row_order = row_order.unwrap_or(RowOrder::BottomFirst);
+        let Self { format, channel, channels, .. } = self;
+        Ok(MapFile { map, format, row_order, channel, channels })
+    }
+
+    /// A file of one image must have the channel that is asked for. Of several, a choice is said.
+    fn check_channel(&mut self, options: &MapOptions) -> Result<(), String> {
+        let name = self.channel.clone().unwrap_or_default();
+        if self.channels.is_empty() {
+            choose(&[Offer { name, is_height: true }], options.channel.as_ref())?;
+        } else if self.channels.len() > 1 && options.channel.is_none() {
+            let (count, name) = (self.channels.len(), quoted(&name));
+            self.notes.push(format!("of its {count} channels, only {name} holds heights"));
+        }
+        Ok(())
     }
 
     /// The size along x and y, from the options or else the file.
@@ -94,12 +149,11 @@ impl Raw {
         if given.iter().zip(&self.size).any(|(given, stated)| given.and(*stated).is_some()) {
             self.notes.push("the size given takes the place of the one in the file".into());
         }
-        let scaled = |extent: Extent, by: f64| Extent { value: extent.value * by, ..extent };
         match (given, self.size) {
             ([Some(x), Some(y)], _) | ([None, Some(y)], [Some(x), _]) => Ok([x, y]),
             ([Some(x), None], [None, Some(y)]) | ([None, None], [Some(x), Some(y)]) => Ok([x, y]),
-            ([Some(x), None], _) | ([None, None], [Some(x), None]) => Ok([x, scaled(x, aspect)]),
-            ([None, Some(y)], [None, _]) => Ok([scaled(y, 1.0 / aspect), y]),
+            ([Some(x), None], _) | ([None, None], [Some(x), None]) => Ok([x, x.times(aspect)]),
+            ([None, Some(y)], [None, _]) => Ok([y.times(1.0 / aspect), y]),
             ([None, None], [None, _]) => Err("the file does not state its width; give it with \
                 --width, in the unit of the heights (such as --width 20 or --width 20um)"
                 .into()),

@@ -1,12 +1,14 @@
 //! A rectangle of numbers in a text file, and the lines of words above it.
 
-use super::cell::{Marks, Separator, number};
+use super::cell::{Marks, Separator, number, starts_as_number};
+use super::keys::key;
 use super::raw::point_count;
 use crate::error::quoted;
 
+/// A line's number, from 1, and its text.
+pub(super) type Line<'a> = (usize, &'a str);
+
 pub(super) struct Table<'a> {
-    /// The comments and titles before the numbers, with their line numbers.
-    pub header: Vec<(usize, &'a str)>,
     pub separator: Separator,
     pub columns: usize,
     /// Row by row. An empty cell is NaN.
@@ -23,10 +25,10 @@ pub(super) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub fn parse(text: &'a str) -> Result<Self, String> {
+    /// Reads the lines below the header.
+    pub fn parse(body: &[Line<'a>], separator: Separator) -> Result<Self, String> {
         let mut table = Self {
-            header: Vec::new(),
-            separator: separator(text),
+            separator,
             columns: 0,
             values: Vec::new(),
             lines: Vec::new(),
@@ -38,9 +40,13 @@ impl<'a> Table<'a> {
         let mut cells = Vec::new();
         let mut hollow = None;
         let mut ragged = None;
-        for (line, text) in (1..).zip(text.lines()) {
+        for &(line, text) in body {
             if is_comment(text) {
-                table.comment(line, text)?;
+                if super::header::states_size(text) {
+                    return Err(format!(
+                        "line {line}: a header follows the numbers; export one channel to a file"
+                    ));
+                }
                 continue;
             }
             cells.clear();
@@ -49,8 +55,6 @@ impl<'a> Table<'a> {
                 if !table.lines.is_empty() && cells.len() >= table.columns {
                     hollow.get_or_insert(line);
                 }
-            } else if table.lines.is_empty() && is_words(&cells) {
-                table.header.push((line, text));
             } else {
                 table.hollow_line = table.hollow_line.or(hollow);
                 ragged = ragged.or(table.row(line, &cells, &mut marks)?);
@@ -63,17 +67,6 @@ impl<'a> Table<'a> {
             None if table.lines.is_empty() => Err("it holds no rows of numbers".into()),
             None => Ok(table),
         }
-    }
-
-    fn comment(&mut self, line: usize, text: &'a str) -> Result<(), String> {
-        if self.lines.is_empty() {
-            self.header.push((line, text));
-        } else if super::header::states_size(text) {
-            return Err(format!(
-                "line {line}: a header follows the numbers; export one channel to a file"
-            ));
-        }
-        Ok(())
     }
 
     /// Adds a row, or returns a message if its length is wrong.
@@ -122,6 +115,10 @@ impl<'a> Table<'a> {
         words.min().map_or(Ok(()), |(line, column, cell)| Err(not_a_number(line, column, cell)))
     }
 
+    pub fn filled_columns(&self) -> Vec<usize> {
+        (0..self.columns).filter(|&column| self.filled[column]).collect()
+    }
+
     pub fn rows(&self) -> usize {
         self.lines.len()
     }
@@ -131,7 +128,7 @@ impl<'a> Table<'a> {
     }
 }
 
-fn not_a_number(line: usize, column: usize, cell: &str) -> String {
+pub(super) fn not_a_number(line: usize, column: usize, cell: &str) -> String {
     let numeric =
         cell.chars().all(|c| c.is_ascii_digit() || c.is_whitespace() || "+-.,'".contains(c));
     let hint =
@@ -140,7 +137,7 @@ fn not_a_number(line: usize, column: usize, cell: &str) -> String {
 }
 
 /// A spreadsheet's `#N/A` or `#DIV/0!` in the first column does not make a row a comment.
-fn is_comment(line: &str) -> bool {
+pub(super) fn is_comment(line: &str) -> bool {
     const ERRORS: [&str; 9] =
         ["#N/A", "#NV", "#DIV/0!", "#VALUE!", "#WERT!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
     let line = line.trim_start().trim_start_matches('"');
@@ -148,33 +145,45 @@ fn is_comment(line: &str) -> bool {
         && !ERRORS.iter().any(|error| line.starts_with(error))
 }
 
+/// How many lines of comments and titles stand before the numbers.
+pub(super) fn header_length(lines: &[Line], separator: Separator) -> usize {
+    let filled = |text| separator.split(text).filter(|cell| !cell.is_empty()).count();
+    let row_length = last_rows(lines).map(filled).min().unwrap_or(0);
+    let is_header = |(_, text): &&Line| {
+        is_comment(text) || is_words(&separator.split(text).collect::<Vec<_>>(), row_length)
+    };
+    lines.iter().take_while(is_header).count()
+}
+
 /// Whether a line before the numbers is a title. One bad cell must not make a row into one.
-fn is_words(cells: &[&str]) -> bool {
+fn is_words(cells: &[&str], row_length: usize) -> bool {
     let written = cells.iter().filter(|cell| !cell.is_empty());
     let is_word = |cell: &str| number(cell).is_none() && !starts_as_number(cell);
     let words = written.clone().filter(|cell| is_word(cell)).count();
     let count = written.count();
-    let is_key = count <= 3 && cells.first().is_some_and(|cell| super::header::is_key(cell));
+    let first = cells.first().copied().unwrap_or_default();
+    let name = first.split([':', '=', '(', '[']).next().unwrap_or(first);
+    let is_key = count <= 3 && key(name).is_some() || is_word(first) && 2 * count < row_length;
     let no_units = count <= 4 && cells.iter().all(|cell| ["-", ""].contains(cell));
     2 * words >= count || no_units || is_key || (count == 1 && number(cells[0]).is_none())
 }
 
-fn starts_as_number(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '.']).starts_with(|c: char| c.is_ascii_digit())
-}
-
-/// The separator that Excel's `sep=` line names, or else the one most of the last rows use.
-fn separator(text: &str) -> Separator {
-    let first = text.lines().next().unwrap_or_default().trim_matches('"');
-    if let Some(mark) = first.strip_prefix("sep=").and_then(|rest| rest.chars().next()) {
-        return Separator::Mark(mark);
-    }
+fn last_rows<'a>(lines: &[Line<'a>]) -> impl Iterator<Item = &'a str> {
     let is_row = |line: &&str| {
         !is_comment(line) && starts_as_number(line.trim_start_matches(|c| " \t,;|\"".contains(c)))
     };
-    let mut rows: Vec<&str> = text.lines().rev().filter(is_row).take(5).collect();
+    lines.iter().rev().map(|line| line.1).filter(is_row).take(5)
+}
+
+/// The separator that Excel's `sep=` line names, or else the one most of the last rows use.
+pub(super) fn separator(lines: &[Line]) -> Separator {
+    let first = lines.first().map_or("", |line| line.1).trim_matches('"');
+    if let Some(mark) = first.strip_prefix("sep=").and_then(|rest| rest.chars().next()) {
+        return Separator::Mark(mark);
+    }
+    let mut rows: Vec<&str> = last_rows(lines).collect();
     if rows.is_empty() {
-        rows.extend(text.lines().rfind(|line| !line.trim().is_empty()));
+        rows.extend(lines.iter().map(|line| line.1).rfind(|line| !line.trim().is_empty()));
     }
     let votes: Vec<Separator> = rows.into_iter().map(Separator::of).collect();
     let winner = votes.iter().max_by_key(|vote| votes.iter().filter(|other| other == vote).count());

@@ -13,9 +13,12 @@ const SYMBOLS: [(&str, i32); 7] =
 
 impl Unit {
     pub const METRE: Self = Self(0);
+    pub const MILLIMETRE: Self = Self(-3);
+    pub const MICROMETRE: Self = Self(-6);
+    pub const NANOMETRE: Self = Self(-9);
 
     pub fn parse(text: &str) -> Result<Self, String> {
-        let bare = text.trim_matches(|c: char| c.is_whitespace() || "()[]\"'.".contains(c));
+        let bare = text.trim_matches(|c: char| c.is_whitespace() || "()[]\"'.,".contains(c));
         let word = bare.to_lowercase().replace("metre", "meter");
         let word = word.strip_suffix('s').filter(|word| word.len() > 3).unwrap_or(&word);
         Ok(Self(match word {
@@ -25,7 +28,8 @@ impl Unit {
             // The micro sign, the Greek letter, and the first as misread or saved in other code
             // pages: UTF-8 taken for Latin-1, DOS, GBK and Shift JIS.
             "\u{b5}m" | "\u{3bc}m" | "â\u{b5}m" | "î¼m" | "æm" | "¦ìm" | "\u{83}êm" => -6,
-            "um" | "micron" | "micrometer" | "mikrometer" | "мкм" => -6,
+            // Bruker writes a tilde for the micro sign.
+            "~m" | "um" | "micron" | "micrometer" | "mikrometer" | "мкм" => -6,
             "nm" | "nanometer" | "нм" => -9,
             "å" | "a\u{30a}" | "angstrom" | "ångström" => -10,
             "pm" | "picometer" => -12,
@@ -75,13 +79,29 @@ impl Extent {
     /// Reads `5.02 µm`, `5,02um` or `20`.
     pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim();
-        let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.,eE".contains(c));
-        let (number, unit) = text.split_at(end.unwrap_or(text.len()));
-        let number = number.trim_end_matches(',');
+        let (number, unit) = Self::split(text);
         let value = number.replace(',', ".").parse().ok().filter(|value| is_size(*value));
         let value = value.ok_or_else(|| format!("{} is not a positive length", quoted(text)))?;
         let unit = Some(unit.trim()).filter(|unit| !unit.is_empty());
         Ok(Self { value, unit: unit.map(Unit::parse).transpose()? })
+    }
+
+    /// The number at the start of a text, and the rest.
+    pub fn split(text: &str) -> (&str, &str) {
+        let end = text.find(|c: char| !c.is_ascii_digit() && !"+-.,eE".contains(c));
+        let (number, unit) = text.split_at(end.unwrap_or(text.len()));
+        (number.trim_end_matches(','), unit)
+    }
+
+    pub fn times(self, factor: f64) -> Self {
+        Self { value: self.value * factor, ..self }
+    }
+
+    /// For a unit that is the format's choice and not the user's, and so need not be kept.
+    pub fn in_metres(self) -> Self {
+        let metres =
+            |from| Self { value: Unit::METRE.convert(self.value, from), unit: Some(Unit::METRE) };
+        self.unit.map_or(self, metres)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Points in any order, put back on the grid that they were measured on.
 
+use super::layout::RowOrder;
 use super::raw::{Raw, point_count};
 use super::units::{Extent, Unit};
 
@@ -89,5 +90,6 @@ pub(super) fn grid(
     }
     let extent = |axis: &Axis, unit| Some(Extent { value: axis.pitch * axis.count as f64, unit });
     let size = [extent(&x, units[0]), extent(&y, units[1])];
-    Ok(Raw { columns, rows, heights, size, ..Raw::default() })
+    let row_order = Some(RowOrder::BottomFirst);
+    Ok(Raw { format: "XYZ rows", columns, rows, heights, size, row_order, ..Raw::default() })
 }

@@ -4,6 +4,7 @@ mod container;
 mod damage;
 mod exports;
 mod held_edges;
+mod instruments;
 mod json;
 mod maps;
 mod sampling;

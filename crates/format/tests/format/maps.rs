@@ -4,12 +4,12 @@ use facetflow_format::*;
 
 use crate::support::*;
 
-const COLUMNS: usize = 6;
-const ROWS: usize = 5;
+pub const COLUMNS: usize = 6;
+pub const ROWS: usize = 5;
 const HEADER: &str = "# Channel: Z\n# Width: 3.0 µm\n# Height: 2.5 µm\n# Value units: m\n";
 
 /// In µm, on pixels of 0.5 µm.
-fn z(column: usize, row: usize) -> f64 {
+pub fn z(column: usize, row: usize) -> f64 {
     ((column * column * 7 + row * row * 3 + column * row) % 23) as f64 / 16.0 - 0.0625
 }
 
@@ -19,12 +19,16 @@ fn matrix(separator: &str, cell: impl Fn(f64) -> String) -> String {
     (0..ROWS).map(|index| row(index) + "\n").collect()
 }
 
-fn csv() -> String {
+pub fn top_first(separator: &str, cell: impl Fn(f64) -> String) -> String {
+    matrix(separator, cell).lines().rev().map(|line| format!("{line}\n")).collect()
+}
+
+pub fn csv() -> String {
     matrix(",", |z| z.to_string())
 }
 
-fn gwyddion() -> String {
-    HEADER.to_owned() + &matrix("\t", |z| format!("{:e}", z * 1e-6))
+pub fn gwyddion() -> String {
+    HEADER.to_owned() + &top_first("\t", |z| format!("{:e}", z * 1e-6))
 }
 
 /// The points in a scrambled order.
@@ -49,26 +53,30 @@ fn npy(kind: &str, order: &str, shape: &str, data: impl Iterator<Item = u8>) -> 
         .collect()
 }
 
-fn by_row() -> impl Iterator<Item = f64> {
+pub fn by_row() -> impl Iterator<Item = f64> {
     (0..COLUMNS * ROWS).map(|at| z(at % COLUMNS, at / COLUMNS))
+}
+
+pub fn by_row_from_top() -> impl Iterator<Item = f64> {
+    (0..COLUMNS * ROWS).map(|at| z(at % COLUMNS, ROWS - 1 - at / COLUMNS))
 }
 
 fn gsf(fields: &str) -> Vec<u8> {
     let mut bytes = format!("Gwyddion Simple Field 1.0\nXRes = 6\nYRes=5\n{fields}").into_bytes();
     bytes.resize(bytes.len() / 4 * 4 + 4, 0);
-    bytes.extend(by_row().flat_map(|z| (z as f32 * 1e-6).to_le_bytes()));
+    bytes.extend(by_row_from_top().flat_map(|z| (z as f32 * 1e-6).to_le_bytes()));
     bytes
 }
 
-fn read(name: &str, bytes: impl AsRef<[u8]>, options: &str) -> Result<HeightMap, Error> {
+pub fn read(name: &str, bytes: impl AsRef<[u8]>, options: &str) -> Result<HeightMap, Error> {
     let options = serde_json::from_str(&format!("{{{options}}}")).unwrap();
     read_height_map(Scratch::new().file(name, bytes), &options)
 }
 
-const WIDTH: &str = r#""width": "3um""#;
+pub const WIDTH: &str = r#""width": "3um""#;
 
 #[track_caller]
-fn same(name: &str, bytes: impl AsRef<[u8]>, options: &str) {
+pub fn same(name: &str, bytes: impl AsRef<[u8]>, options: &str) {
     let map = read(name, bytes, options).unwrap();
     assert_eq!((map.columns, map.rows, map.unit.as_deref()), (COLUMNS, ROWS, Some("µm")));
     assert_eq!(map.size, [3.0, 2.5]);
@@ -106,7 +114,7 @@ fn gwyddion_ascii_in_any_language_encoding_and_unit() {
     same(
         "a.csv",
         HEADER.replace(": m", ": nm").replace('\n', ",,,,,\n")
-            + &matrix(",", |z| (z * 1e3).to_string()),
+            + &top_first(",", |z| (z * 1e3).to_string()),
         "",
     );
     let map = read("a.txt", &text, r#""unit": "nm""#).unwrap();
@@ -121,7 +129,9 @@ fn a_header_that_leaves_doubt_is_refused() {
     refused(with("# Value units: m\n", ""), &["--z-unit"]);
     refused(with("3.0 µm", "3.0 ?m"), &["line 2", "?m"]);
     refused(with("3.0 µm", "-3 µm"), &["line 2", "positive"]);
-    refused(read("a.txt", gwyddion().repeat(2), ""), &["line 11", "one channel"]);
+    refused(read("a.txt", gwyddion().repeat(2), ""), &["2 channels", "--channel"]);
+    let unnamed = gwyddion().replace("# Channel: Z\n", "").repeat(2);
+    refused(read("a.txt", unnamed, ""), &["line 9", "one channel"]);
     refused(read("a.csv", csv(), ""), &["a.csv", "--width"]);
     refused(read("a.csv", csv(), r#""width": 3, "z-unit": "nm""#), &["--unit"]);
     refused(read("a.csv", csv(), r#""unit": "feet""#), &["feet"]);

@@ -71,7 +71,7 @@ impl ConvertOptions {
     }
 }
 
-/// Converts a surface, fits one to a height map, or writes tables as CSV.
+/// Converts a surface or a height map, fits one to the other, or writes tables as CSV.
 pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome> {
     options.validate()?;
     input.metadata().map_err(|e| Error::io("read", input, e))?;
@@ -85,8 +85,10 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
         return Err(Error::input(format!("{output} must end in one of .{known}")));
     }
     files::prepare_output(output, &[input])?;
-    if format::is_height_map(input) {
-        return scan(input, output, options);
+    if format::is_meant_as_height_map(input) {
+        let is_plain = options.fit == Default::default() && options.export == Default::default();
+        let convert = if format::is_height_map(output) && is_plain { map } else { scan };
+        return convert(input, output, options);
     }
     options.refuse_set(json!(options.map), "reading a height map")?;
     options.refuse_set(json!(options.fit), "reading a height map")?;
@@ -100,6 +102,20 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     Ok(Outcome { files: exported.files, notes, ..Outcome::default() })
 }
 
+/// Writes a height map in another format, as it was measured.
+fn map(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome> {
+    let mut map = format::read_height_map(input, &options.map)?;
+    let mut notes = std::mem::take(&mut map.notes);
+    notes.extend(format::write_height_map(output, &map)?);
+    let (columns, rows) = (map.columns, map.rows);
+    Ok(Outcome {
+        files: vec![output.into()],
+        notes,
+        summary: format!("{columns} x {rows} points, as measured"),
+        result: json!({ "points": [columns, rows], "size": map.size, "length_unit": map.unit }),
+    })
+}
+
 fn scan(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome> {
     let source = Source { provenance: Provenance::default(), sha256: files::hash(input)? };
     let map = format::read_height_map(input, &options.map)?;
@@ -107,6 +123,11 @@ fn scan(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome
         .map_err(|e| Error::from(e).before(input.display()))?;
     let made = fit.provenance(provenance("convert", json!(options), Some(&source)).recipe);
     let mut outcome = write(&fit.surface, &made, output, options)?;
+    if format::is_height_map(output) {
+        let note =
+            "holds the fitted surface; with no option of the fit or export, it holds the scan";
+        outcome.notes.push(format!("{} {note}", output.display()));
+    }
     outcome.summary = fit.report.to_string();
     outcome.result["fit"] = json!(fit.report);
     let figure = output.with_extension(match options.figure {

@@ -98,18 +98,20 @@ pub enum Command {
         "convert scan.csv scan.facets --width 20um",
     ))]
     Convert {
-        /// .facets, .json, a height map (.txt .csv .xyz .gsf .npy), .parquet, or a folder of tables
+        /// .facets, .json, a height map (.gwy .gsf .npy, or text), .parquet, or a folder of tables
         input: PathBuf,
         /// .facets, .json, .vtp .vtk .pvd .obj .stl, a height map, .csv for a table, or a folder
         output: PathBuf,
         #[command(flatten)]
         options: Box<ConvertOptions>,
     },
-    /// Show a file's frames and how it was made
+    /// Show a file's frames and how it was made, or what is read from a height map
     #[command(after_help = examples!("inspect run.facets", "inspect run.facets --json"))]
     Inspect {
-        /// A .facets file
+        /// A .facets file, or a height map
         input: PathBuf,
+        #[command(flatten, next_help_heading = "Height maps")]
+        options: facetflow::format::MapOptions,
     },
     /// Check every invariant of every frame
     #[command(after_help = examples!("check run.facets"))]

@@ -3,6 +3,7 @@
 pub(crate) mod arguments;
 pub(crate) mod console;
 mod inspect;
+mod inspect_map;
 mod plugin;
 mod study;
 
@@ -88,7 +89,10 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
             console.progress(0.0, "converting");
             console.outcome(stage::convert(&input, &output, &options)?)
         }
-        Command::Inspect { input } => inspect::inspect(&input, console),
+        Command::Inspect { input, options } if inspect_map::applies(&input, &options)? => {
+            inspect_map::inspect(&input, &options, console)
+        }
+        Command::Inspect { input, .. } => inspect::inspect(&input, console),
         Command::Check { inputs } => inspect::check(&inputs, console),
         Command::Init { file } => study::init(file, console),
         Command::Run { study, dry_run: true, .. } | Command::Status { study } => {
