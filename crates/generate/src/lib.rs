@@ -16,6 +16,7 @@ mod hull;
 mod layout;
 mod lists;
 mod options;
+mod orientation_options;
 mod orientations;
 mod random;
 mod sculpt;

@@ -5,8 +5,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, invalid};
-use crate::lists::{Families, Gradients};
-use crate::orientations::{Choice, Crystal, Symmetry};
+use crate::orientations::{Choice, Symmetry};
 
 const DEFAULT_FACETS: usize = 25_000;
 const FACETS: std::ops::RangeInclusive<usize> = 24..=100_000_000;
@@ -28,45 +27,26 @@ pub enum Start {
     Lattice,
 }
 
-/// A starting surface. Give at most one of `symmetry`, `gradients` and `miller`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[cfg_attr(feature = "clap", derive(clap::Args), group(id = "generate-options"))]
-#[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// A named orientation set; fourfold if no set is given
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub symmetry: Option<Symmetry>,
-    /// The magnitude of a named set's gradients; by default √2 for threefold, otherwise 1
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true))]
-    pub slope: Option<f64>,
-    /// Any gradients that surround zero, such as "1,0;0,1;-1,0;0,-1"
-    #[cfg_attr(feature = "clap", arg(long, allow_hyphen_values = true))]
-    pub gradients: Option<Gradients>,
-    /// Miller families, such as "111;001"; every member that faces upward is used
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FAMILIES", allow_hyphen_values = true))]
-    pub miller: Option<Families>,
-    /// The substrate plane of the Miller families; by default 001, or 0001 if hexagonal
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PLANE", allow_hyphen_values = true))]
-    pub substrate: Option<String>,
-    /// The crystal system of the Miller families; by default cubic
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub crystal: Option<Crystal>,
-    /// The ratio c/a of a hexagonal crystal; by default the ideal 1.633
-    #[cfg_attr(feature = "clap", arg(long, value_name = "RATIO"))]
-    pub c_over_a: Option<f64>,
-    /// The kind of starting surface
-    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
-    pub start: Start,
-    /// The disorder of a lattice start, from 0 (none) to 1 (that of random pyramids); by default 0.1
-    #[cfg_attr(feature = "clap", arg(long, value_name = "SIZE", allow_negative_numbers = true))]
-    pub perturbation: Option<f64>,
-    /// How many facets, met within 5%
-    #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_FACETS, value_parser = parse_count))]
-    pub facets: usize,
-    /// The same seed gives the same surface
-    #[cfg_attr(feature = "clap", arg(long, default_value_t = 0))]
-    pub seed: u64,
+crate::with_orientation_options! {
+    /// A starting surface. Give at most one of `symmetry`, `gradients` and `miller`.
+    #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+    #[cfg_attr(feature = "clap", derive(clap::Args), group(id = "generate-options"))]
+    #[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
+    #[non_exhaustive]
+    pub struct Options {
+        /// The kind of starting surface
+        #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
+        pub start: Start,
+        /// The disorder of a lattice start, from 0 (none) to 1 (that of random pyramids); by default 0.1
+        #[cfg_attr(feature = "clap", arg(long, value_name = "SIZE", allow_negative_numbers = true))]
+        pub perturbation: Option<f64>,
+        /// How many facets, met within 5%
+        #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_FACETS, value_parser = parse_count))]
+        pub facets: usize,
+        /// The same seed gives the same surface
+        #[cfg_attr(feature = "clap", arg(long, default_value_t = 0))]
+        pub seed: u64,
+    }
 }
 
 impl Default for Options {
@@ -116,15 +96,8 @@ impl Options {
     /// The gradients that these options choose.
     pub fn orientations(&self) -> Result<Vec<[f64; 2]>, Error> {
         let unnamed = self.gradients.is_none() && self.miller.is_none();
-        let choice = Choice {
-            symmetry: self.symmetry.or(unnamed.then_some(Symmetry::Fourfold)),
-            slope: self.slope,
-            gradients: self.gradients.as_ref(),
-            miller: self.miller.as_ref(),
-            substrate: self.substrate.as_deref(),
-            crystal: self.crystal,
-            c_over_a: self.c_over_a,
-        };
+        let symmetry = self.symmetry.or(unnamed.then_some(Symmetry::Fourfold));
+        let choice = Choice { symmetry, ..self.choice() };
         Ok(choice.resolve()?.unwrap_or_default())
     }
 }

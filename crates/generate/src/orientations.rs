@@ -71,6 +71,13 @@ pub struct Choice<'a> {
 impl Choice<'_> {
     /// The chosen gradients, distinct and surrounding zero, or `None` if nothing is chosen.
     pub fn resolve(&self) -> Result<Option<Vec<[f64; 2]>>, Error> {
+        let gradients = self.gradients()?;
+        gradients.as_deref().map(Hull::new).transpose()?;
+        Ok(gradients)
+    }
+
+    /// As [`Choice::resolve`], but they need not surround zero.
+    pub fn gradients(&self) -> Result<Option<Vec<[f64; 2]>>, Error> {
         if self.miller.is_none()
             && (self.substrate.is_some() || self.crystal.is_some() || self.c_over_a.is_some())
         {
@@ -91,7 +98,6 @@ impl Choice<'_> {
             (None, None, Some(families)) => self.members(families)?,
             _ => return invalid("give only one of `symmetry`, `gradients` and `miller`"),
         };
-        Hull::new(&gradients)?;
         Ok(Some(gradients))
     }
 

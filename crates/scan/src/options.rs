@@ -1,7 +1,5 @@
 //! How to fit.
 
-use facetflow_generate::internal::Choice;
-use facetflow_generate::{Crystal, Families, Gradients, Symmetry};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -25,39 +23,21 @@ pub enum Level {
     None,
 }
 
-/// How a height map is fitted. Without `symmetry`, `gradients` or `miller`, its orientations are found.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[cfg_attr(feature = "clap", derive(clap::Args), group(id = "scan-options"))]
-#[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Options {
-    /// Fit a named orientation set, turned to match the map
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub symmetry: Option<Symmetry>,
-    /// The magnitude of a named set's gradients; by default it is measured
-    #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true))]
-    pub slope: Option<f64>,
-    /// Fit exactly these gradients, such as "1,1;-1,1;-1,-1;1,-1"
-    #[cfg_attr(feature = "clap", arg(long, allow_hyphen_values = true))]
-    pub gradients: Option<Gradients>,
-    /// Fit Miller families, such as "111;001", turned to match the map
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FAMILIES", allow_hyphen_values = true))]
-    pub miller: Option<Families>,
-    /// The substrate plane of the Miller families; by default 001, or 0001 if hexagonal
-    #[cfg_attr(feature = "clap", arg(long, value_name = "PLANE", allow_hyphen_values = true))]
-    pub substrate: Option<String>,
-    /// The crystal system of the Miller families; by default cubic
-    #[cfg_attr(feature = "clap", arg(long))]
-    pub crystal: Option<Crystal>,
-    /// The ratio c/a of a hexagonal crystal; by default the ideal 1.633
-    #[cfg_attr(feature = "clap", arg(long, value_name = "RATIO"))]
-    pub c_over_a: Option<f64>,
-    /// What to subtract from the heights
-    #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
-    pub level: Level,
-    /// Above 1 keeps smaller facets, below 1 fewer; from 0.01 to 100, by default 1
-    #[cfg_attr(feature = "clap", arg(long, value_name = "FACTOR"))]
-    pub detail: Option<f64>,
+facetflow_generate::with_orientation_options! {
+    /// How a height map is fitted. Without `symmetry`, `gradients` or `miller`, its orientations
+    /// are found. A named or Miller set is turned to match the map.
+    #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+    #[cfg_attr(feature = "clap", derive(clap::Args), group(id = "scan-options"))]
+    #[serde(default, rename_all = "kebab-case", deny_unknown_fields)]
+    #[non_exhaustive]
+    pub struct Options {
+        /// What to subtract from the heights
+        #[cfg_attr(feature = "clap", arg(long, value_enum, default_value_t))]
+        pub level: Level,
+        /// Above 1 keeps smaller facets, below 1 fewer; from 0.01 to 100, by default 1
+        #[cfg_attr(feature = "clap", arg(long, value_name = "FACTOR"))]
+        pub detail: Option<f64>,
+    }
 }
 
 impl Options {
@@ -77,15 +57,6 @@ impl Options {
     }
 
     pub(crate) fn orientations(&self) -> Result<Option<Vec<Vector>>, Error> {
-        let choice = Choice {
-            symmetry: self.symmetry,
-            slope: self.slope,
-            gradients: self.gradients.as_ref(),
-            miller: self.miller.as_ref(),
-            substrate: self.substrate.as_deref(),
-            crystal: self.crystal,
-            c_over_a: self.c_over_a,
-        };
-        Ok(choice.resolve()?)
+        Ok(self.choice().resolve()?)
     }
 }
