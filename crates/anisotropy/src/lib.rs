@@ -1,32 +1,21 @@
 //! A law's parameter that depends on the facet's orientation, such as an etch rate or an energy.
 //!
 //! A table is one number, or entries `KEY=VALUE` parted by semicolons. A key is a Miller family
-//! `{111}`, a gradient `1,0`, or `*` for all other orientations.
+//! `{111}`, one plane `(1-11)`, a gradient `1,0`, or `*` for all other orientations.
 
+mod crystal;
+mod measured;
 mod pairs;
 
+#[doc(hidden)]
+pub use crystal::wafer_parameters;
+pub use crystal::{C_OVER_A, CRYSTAL, MISCUT, MISCUT_DIRECTION, ROTATION, SUBSTRATE};
+pub use measured::{LENGTH_UNIT, MeasuredRates, TIME_UNIT};
 pub use pairs::PairTable;
 
-use facetflow_miller::{Crystal, Wafer};
-use facetflow_plugin::{Parameter, Parameters, Result};
-
-/// The substrate plane. A plugin that uses [`Table`] declares this and the next three.
-pub const SUBSTRATE: Parameter = Parameter::new(
-    "substrate",
-    "",
-    "The substrate plane for Miller families; 001 or 0001 if empty.",
-);
-/// The crystal system.
-pub const CRYSTAL: Parameter = Parameter::new("crystal", "cubic", "cubic or hexagonal.");
-/// The axial ratio.
-pub const C_OVER_A: Parameter =
-    Parameter::new("c-over-a", "1.632993161855452", "The axial ratio of a hexagonal crystal.");
-/// The crystal's turn about z.
-pub const ROTATION: Parameter = Parameter::new(
-    "rotation",
-    "0",
-    "Degrees counter-clockwise from the x axis to the crystal's a axis, seen from above.",
-);
+use crystal::wafer;
+use facetflow_miller::Wafer;
+use facetflow_plugin::{Parameters, Result};
 
 /// A facet takes the nearest entry within this many radians, so that 1.414 serves for √2.
 const TOLERANCE: f64 = 1e-3;
@@ -55,10 +44,10 @@ pub fn gradient([x, y, z]: [f64; 3]) -> [f64; 2] {
 impl Table {
     /// Reads `text`, the value of the parameter `name`, for the crystal that `given` describes.
     pub fn new(name: &'static str, text: &str, given: &Parameters) -> Result<Self> {
-        let (wafer, rotation) = (wafer(given)?, given.number("rotation")?.to_radians());
+        let wafer = wafer(given)?;
         let mut table = Self { name, entries: Vec::new(), others: None };
         for entry in entries(text) {
-            let added = table.add(entry, &wafer, rotation);
+            let added = table.add(entry, &wafer);
             added.map_err(|cause| format!("parameter `{name}`, at `{entry}`: {cause}"))?;
         }
         if table.values().next().is_none() {
@@ -85,13 +74,13 @@ impl Table {
         value.ok_or_else(|| self.missing(normal))
     }
 
-    fn add(&mut self, entry: &str, wafer: &Wafer, rotation: f64) -> Result<()> {
+    fn add(&mut self, entry: &str, wafer: &Wafer) -> Result<()> {
         let (key, value) = key_and_value(entry)?;
         if key == "*" {
             let twice = self.others.replace(value).is_some();
             return if twice { Err("a second value for all orientations".into()) } else { Ok(()) };
         }
-        for normal in gradients(key, wafer, rotation)?.into_iter().map(normal) {
+        for normal in gradients(key, wafer)?.into_iter().map(normal) {
             let same = |old: &&Entry| squared_distance(old.normal, normal) < 1e-20;
             if let Some(old) = self.entries.iter().find(same) {
                 return Err(format!("`{}` has already given this orientation a value", old.key));
@@ -148,27 +137,18 @@ fn gradient_key(normal: [f64; 3]) -> String {
     format!("{p},{q}")
 }
 
-fn wafer(given: &Parameters) -> Result<Wafer> {
-    let c_over_a = given.number("c-over-a")?;
-    let (crystal, basal) = match given.text("crystal")?.trim() {
-        "cubic" => (Crystal::Cubic, "001"),
-        "hexagonal" => (Crystal::Hexagonal { c_over_a }, "0001"),
-        other => return Err(format!("parameter `crystal` is cubic or hexagonal, not `{other}`")),
-    };
-    let substrate = given.text("substrate")?.trim();
-    Wafer::new(crystal, if substrate.is_empty() { basal } else { substrate })
-        .map_err(|cause| format!("parameter `substrate` or `c-over-a`: {cause}"))
-}
-
-fn gradients(key: &str, wafer: &Wafer, rotation: f64) -> Result<Vec<[f64; 2]>> {
+fn gradients(key: &str, wafer: &Wafer) -> Result<Vec<[f64; 2]>> {
     if key.starts_with('{') {
-        let (sin, cos) = rotation.sin_cos();
-        let family = wafer.gradients(key).map_err(|cause| cause.to_string())?;
-        return Ok(family.iter().map(|[p, q]| [cos * p - sin * q, sin * p + cos * q]).collect());
+        return wafer.gradients(key).map_err(|cause| cause.to_string());
     }
     match key.trim_start_matches('(').trim_end_matches(')').split(',').collect::<Vec<_>>()[..] {
         [p, q] => Ok(vec![[number(p)?, number(q)?]]),
-        _ => Err("a key is a family such as {111}, a gradient such as 1,0, or *".into()),
+        _ if key.starts_with('(') => {
+            Ok(Vec::from_iter(wafer.gradient(key).map_err(|cause| cause.to_string())?))
+        }
+        _ => Err("a key is a family such as {111}, a plane such as (1-11), a gradient such as \
+                  1,0, or *"
+            .into()),
     }
 }
 

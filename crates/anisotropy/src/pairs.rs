@@ -36,9 +36,9 @@ enum Pairs {
 }
 
 impl Pairs {
-    fn parse(key: &str, wafer: &Wafer, rotation: f64) -> Result<Self> {
+    fn parse(key: &str, wafer: &Wafer) -> Result<Self> {
         let normals = |key: &str| -> Result<Vec<Normal>> {
-            Ok(gradients(key, wafer, rotation)?.into_iter().map(normal).collect())
+            Ok(gradients(key, wafer)?.into_iter().map(normal).collect())
         };
         Ok(match key.split('|').map(str::trim).collect::<Vec<_>>()[..] {
             ["*"] | ["*", "*"] => Self::All,
@@ -82,10 +82,9 @@ impl PairTable {
     /// Reads `text`, the value of the parameter `name`, for the crystal that `given` describes.
     pub fn new(name: &'static str, text: &str, given: &Parameters) -> Result<Self> {
         let wafer = wafer(given)?;
-        let rotation = given.number("rotation")?.to_radians();
         let parse = |entry: &str| -> Result<Entry> {
             let (key, value) = key_and_value(entry)?;
-            Ok(Entry { key: key.into(), pairs: Pairs::parse(key, &wafer, rotation)?, value })
+            Ok(Entry { key: key.into(), pairs: Pairs::parse(key, &wafer)?, value })
         };
         let parsed = entries(text).map(|entry| {
             parse(entry).map_err(|cause| format!("parameter `{name}`, at `{entry}`: {cause}"))

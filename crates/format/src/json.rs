@@ -8,6 +8,7 @@ use facetflow_surface::{Outline, Polygon, Surface};
 use serde::de::{self, Deserializer, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 
+use crate::crystal_cut::CrystalCut;
 use crate::error::quoted;
 use crate::text::{decode_leniently, read_bytes};
 use crate::{Error, Provenance, container, map, write_atomically};
@@ -31,7 +32,9 @@ struct Document {
     time: f64,
     domain: Numbers<2>,
     length_unit: Option<String>,
+    time_unit: Option<String>,
     window: Option<Numbers<4>>,
+    crystal_cut: Option<CrystalCut<String>>,
     facets: Vec<Facet>,
 }
 
@@ -73,7 +76,7 @@ impl<'de, const N: usize> Visitor<'de> for Numbers<N> {
     }
 }
 
-/// Reads a surface from JSON and checks it. The provenance holds its unit and window, if any.
+/// Reads a surface from JSON and checks it. The provenance holds its units, window and crystal.
 pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error> {
     let path = path.as_ref();
     let document = parse(path)?;
@@ -82,6 +85,8 @@ pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error>
     let provenance = Provenance {
         length_unit: length_unit.map(|unit| map::unit_name(&unit)).transpose().map_err(invalid)?,
         window: document.window.map(|window| window.0),
+        time_unit: document.time_unit.map(|unit| unit.trim().to_owned()).filter(|u| !u.is_empty()),
+        wafer: document.crystal_cut.map(|cut| cut.wafer()).transpose().map_err(invalid)?,
         ..Provenance::default()
     };
     provenance.check().map_err(invalid)?;
@@ -183,7 +188,7 @@ fn explain(text: &str, error: &serde_json::Error) -> String {
     format!("{key}{}{hint}", error.to_string().replace("expected f64", "expected a number"))
 }
 
-/// Writes a surface as JSON, one facet to a line, with the unit and window of `provenance`.
+/// Writes a surface as JSON, one facet to a line, with the units, window and crystal of `provenance`.
 pub fn write_json(
     path: impl AsRef<Path>,
     provenance: &Provenance,
@@ -199,6 +204,9 @@ pub fn write_json(
         entry(out, "time", surface.time())?;
         entry(out, "domain", surface.domain())?;
         provenance.length_unit.iter().try_for_each(|unit| entry(out, "length_unit", unit))?;
+        provenance.time_unit.iter().try_for_each(|unit| entry(out, "time_unit", unit))?;
+        let mut cuts = provenance.wafer.iter().map(CrystalCut::of);
+        cuts.try_for_each(|cut| entry(out, "crystal_cut", cut))?;
         provenance.window.iter().try_for_each(|window| entry(out, "window", window))?;
         out.write_all(b"\"facets\": [")?;
         let mut outline = Outline::default();

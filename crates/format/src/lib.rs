@@ -17,6 +17,7 @@
 
 mod atomic;
 mod container;
+mod crystal_cut;
 mod error;
 mod export;
 mod json;
@@ -33,6 +34,7 @@ pub use container::{
 };
 pub use error::Error;
 pub use export::{EXPORT_EXTENSIONS, ExportOptions, Exported, export, export_surface};
+pub use facetflow_miller::{Crystal, Plane, Wafer};
 pub use json::{read_json, write_json};
 pub use map::{
     Channel, HeightMap, Length, MapOptions, RowOrder, Shape, is_height_map, read_height_map,

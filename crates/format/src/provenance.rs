@@ -1,8 +1,11 @@
 //! What a file says about where its surfaces came from.
 
+use facetflow_miller::Wafer;
 use facetflow_surface::Outline;
 
-/// How a file was made, and what its lengths mean.
+use crate::crystal_cut::CrystalCut;
+
+/// How a file was made, and what its lengths, times and gradients mean.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Provenance {
@@ -13,10 +16,14 @@ pub struct Provenance {
     /// The measured rectangle `[x0, y0, x1, y1]` of an imported scan. The rest of the periodic box
     /// only closes its border.
     pub window: Option<[f64; 4]>,
+    /// The unit of time, such as `min`, if it has one.
+    pub time_unit: Option<String>,
+    /// The crystal and how it lies, if the orientations are its planes.
+    pub wafer: Option<Wafer>,
 }
 
 impl Provenance {
-    /// A provenance with neither unit nor window.
+    /// A provenance that holds nothing but the recipe.
     pub fn new(recipe: impl Into<String>) -> Self {
         Self { recipe: recipe.into(), ..Self::default() }
     }
@@ -32,6 +39,12 @@ impl Provenance {
             let shift = ((low - window[axis]) / domain[axis]).floor() * domain[axis];
             high - shift <= window[axis + 2]
         })
+    }
+
+    /// The wafer as surface JSON writes it, or null.
+    #[doc(hidden)]
+    pub fn crystal_cut(&self) -> serde_json::Value {
+        serde_json::json!(self.wafer.as_ref().map(CrystalCut::of))
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {

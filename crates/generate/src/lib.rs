@@ -12,6 +12,7 @@
 //! ```
 
 mod error;
+mod families;
 mod hull;
 mod layout;
 mod lists;

@@ -14,7 +14,8 @@ use crate::error::{Error, invalid};
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Gradients(pub Vec<[f64; 2]>);
 
-/// Miller families, written `"111;001"`, `"{111} {001}"` or `["111", "001"]`.
+/// Miller families, written `"111;001"`, `"{111} {001}"` or `["111", "001"]`. A name in round
+/// brackets is that one plane.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Families(pub Vec<String>);
 
@@ -44,13 +45,17 @@ impl FromStr for Families {
 
     fn from_str(text: &str) -> Result<Self, Error> {
         let mut families = Vec::new();
-        for part in text.split([';', '{', '}', '(', ')']) {
+        const MARKS: [char; 5] = [';', '{', '}', '(', ')'];
+        for part in text.split_inclusive(MARKS) {
+            let is_plane = part.ends_with(')');
+            let name = |bare: &str| if is_plane { format!("({bare})") } else { bare.to_owned() };
+            let part = part.trim_end_matches(MARKS);
             let words: Vec<_> = part.split([',', ' ']).filter(|word| !word.is_empty()).collect();
             // No single index has three digits, so "111,001" is two families and "1,1,1" is one.
             if words.iter().all(|word| word.matches(char::is_numeric).count() >= 3) {
-                families.extend(words.into_iter().map(String::from));
+                families.extend(words.into_iter().map(name));
             } else {
-                families.push(words.join(" "));
+                families.push(name(&words.join(" ")));
             }
         }
         Ok(Families(families))

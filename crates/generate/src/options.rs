@@ -1,5 +1,6 @@
 //! What to generate.
 
+use facetflow_format::{Length, Provenance};
 use facetflow_kernel::Lattice;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -43,6 +44,9 @@ crate::with_orientation_options! {
         /// How many facets, met within 5%
         #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_FACETS, value_parser = parse_count))]
         pub facets: usize,
+        /// The width of the box, such as 50um or 20; by default, so that each solid has unit area
+        #[cfg_attr(feature = "clap", arg(long, value_name = "LENGTH", allow_hyphen_values = true))]
+        pub size: Option<Length>,
         /// The same seed gives the same surface
         #[cfg_attr(feature = "clap", arg(long, default_value_t = 0))]
         pub seed: u64,
@@ -59,9 +63,13 @@ impl Default for Options {
             substrate: None,
             crystal: None,
             c_over_a: None,
+            miscut: None,
+            miscut_direction: None,
+            max_slope: None,
             start: Start::default(),
             perturbation: None,
             facets: DEFAULT_FACETS,
+            size: None,
             seed: 0,
         }
     }
@@ -71,7 +79,7 @@ impl Options {
     /// Checks the options without building anything.
     pub fn validate(&self) -> Result<(), Error> {
         let gradients = self.orientations()?;
-        Lattice::new(&gradients, [1.0, 1.0])?;
+        Lattice::new(&gradients, [self.size.map_or(1.0, Length::value); 2])?;
         if !FACETS.contains(&self.facets) {
             let (least, most, facets) = (FACETS.start(), FACETS.end(), self.facets);
             return invalid(format!("`facets` must be between {least} and {most}, not {facets}"));
@@ -91,6 +99,19 @@ impl Options {
             }
             _ => Ok(()),
         }
+    }
+
+    /// What to store with the surface: its unit of length and its crystal, if it has them.
+    pub fn provenance(&self, recipe: impl Into<String>) -> Result<Provenance, Error> {
+        let mut provenance = Provenance::new(recipe);
+        provenance.length_unit = self.size.and_then(Length::unit);
+        provenance.wafer = self.choice().wafer()?;
+        Ok(provenance)
+    }
+
+    /// What the user may not expect of the orientations, such as near-vertical walls.
+    pub fn notes(&self) -> Result<Vec<String>, Error> {
+        self.choice().notes()
     }
 
     /// The gradients that these options choose.

@@ -18,7 +18,7 @@ macro_rules! with_orientation_options {
             /// Exactly these gradients, such as "1,0;0,1;-1,0;0,-1"; to generate, they must surround zero
             #[cfg_attr(feature = "clap", arg(long, allow_hyphen_values = true))]
             pub gradients: Option<$crate::Gradients>,
-            /// Miller families, such as "111;001"; every member that faces upward is used
+            /// Miller families, such as "111;001", with every member that faces upward; (001) is that one plane
             #[cfg_attr(feature = "clap", arg(long, value_name = "FAMILIES", allow_hyphen_values = true))]
             pub miller: Option<$crate::Families>,
             /// The substrate plane of the Miller families; by default 001, or 0001 if hexagonal
@@ -30,6 +30,15 @@ macro_rules! with_orientation_options {
             /// The ratio c/a of a hexagonal crystal; by default the ideal 1.633
             #[cfg_attr(feature = "clap", arg(long, value_name = "RATIO"))]
             pub c_over_a: Option<f64>,
+            /// The angle between the cut and the substrate plane
+            #[cfg_attr(feature = "clap", arg(long, value_name = "DEGREES", allow_negative_numbers = true))]
+            pub miscut: Option<f64>,
+            /// Where the miscut points, such as [110] or 30deg; by default along the crystal's a axis
+            #[cfg_attr(feature = "clap", arg(long, value_name = "DIRECTION", allow_hyphen_values = true))]
+            pub miscut_direction: Option<String>,
+            /// Leave out the members of Miller families whose gradient's magnitude is above this
+            #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true))]
+            pub max_slope: Option<f64>,
             $($own_fields)*
         }
 
@@ -43,6 +52,9 @@ macro_rules! with_orientation_options {
                     substrate: self.substrate.as_deref(),
                     crystal: self.crystal,
                     c_over_a: self.c_over_a,
+                    miscut: self.miscut,
+                    miscut_direction: self.miscut_direction.as_deref(),
+                    max_slope: self.max_slope,
                 }
             }
         }

@@ -1,6 +1,5 @@
 //! Orientation sets: named, listed, or as Miller families.
 
-use facetflow_miller::{self as miller, Wafer};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -8,8 +7,8 @@ use crate::error::{Error, invalid};
 use crate::hull::{Hull, length};
 use crate::lists::{Families, Gradients};
 
-const MOST: usize = 4096;
-const SLOPES: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
+pub(crate) const MOST: usize = 4096;
+pub(crate) const SLOPES: std::ops::RangeInclusive<f64> = 1e-6..=1e6;
 
 /// A named orientation set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -66,6 +65,9 @@ pub struct Choice<'a> {
     pub substrate: Option<&'a str>,
     pub crystal: Option<Crystal>,
     pub c_over_a: Option<f64>,
+    pub miscut: Option<f64>,
+    pub miscut_direction: Option<&'a str>,
+    pub max_slope: Option<f64>,
 }
 
 impl Choice<'_> {
@@ -83,6 +85,13 @@ impl Choice<'_> {
         {
             return invalid("`substrate`, `crystal` and `c-over-a` only go with `miller`");
         }
+        if self.miller.is_none()
+            && (self.miscut.is_some()
+                || self.miscut_direction.is_some()
+                || self.max_slope.is_some())
+        {
+            return invalid("`miscut`, `miscut-direction` and `max-slope` only go with `miller`");
+        }
         if let Some(slope) = self.slope {
             if self.symmetry.is_none() {
                 return invalid("`slope` only goes with `symmetry`");
@@ -95,44 +104,10 @@ impl Choice<'_> {
             (None, None, None) => return Ok(None),
             (Some(symmetry), None, None) => symmetry.gradients(self.slope),
             (None, Some(gradients), None) => checked(&gradients.0)?,
-            (None, None, Some(families)) => self.members(families)?,
+            (None, None, Some(families)) => checked(&self.members(families)?.gradients)?,
             _ => return invalid("give only one of `symmetry`, `gradients` and `miller`"),
         };
         Ok(Some(gradients))
-    }
-
-    fn members(&self, families: &Families) -> Result<Vec<[f64; 2]>, Error> {
-        let (crystal, basal) = match (self.crystal.unwrap_or(Crystal::Cubic), self.c_over_a) {
-            (Crystal::Cubic, None) => (miller::Crystal::Cubic, "001"),
-            (Crystal::Cubic, Some(_)) => return invalid("`c-over-a` needs a hexagonal `crystal`"),
-            (Crystal::Hexagonal, ratio) => {
-                let c_over_a = ratio.unwrap_or(miller::Crystal::IDEAL_C_OVER_A);
-                (miller::Crystal::Hexagonal { c_over_a }, "0001")
-            }
-        };
-        let refusal = |error: miller::Error| Error::Invalid(error.to_string());
-        let substrate = self.substrate.unwrap_or(basal);
-        let wafer = Wafer::new(crystal, substrate).map_err(refusal)?;
-        let mut gradients: Vec<[f64; 2]> = Vec::new();
-        for family in &families.0 {
-            let members = wafer.gradients(family).map_err(refusal)?;
-            if members.is_empty() {
-                return invalid(format!(
-                    "every plane of the family {family} is vertical on the substrate {substrate}, \
-                     and a surface z = h(x, y) has no vertical facets"
-                ));
-            }
-            // Families may coincide, as {111} and {222} do.
-            for [x, y] in members {
-                if gradients.iter().all(|g| length([g[0] - x, g[1] - y]) > 1e-9) {
-                    gradients.push([x, y]);
-                }
-            }
-            if gradients.len() > MOST {
-                break;
-            }
-        }
-        checked(&gradients)
     }
 }
 

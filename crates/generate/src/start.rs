@@ -47,7 +47,8 @@ pub fn generate(options: &Options) -> Result<Surface, Error> {
         let size = if pilot { PILOT_FACETS } else { wanted };
         let crowding = if options.start == Start::Lattice { 1.0 } else { crowding };
         let layout = layout(crowding * size as f64 * tally[1] / tally[0]);
-        let mut scene = Scene::new(Lattice::new(&gradients, layout.domain)?, random.bits());
+        let layout = options.size.map_or(layout, |size| layout.with_width(size.value()));
+        let mut scene = Scene::new(Lattice::new(&gradients, layout.domain())?, random.bits());
         layout.fill(&mut scene, &shapes, options.start, [disorder, spread], &mut random)?;
         let surface = match scene.carve() {
             Ok(surface) => surface,

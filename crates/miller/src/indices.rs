@@ -2,18 +2,51 @@
 
 use crate::{Crystal, Error};
 
-const LARGEST: i32 = 99;
+pub(crate) const LARGEST: i32 = 99;
 
 /// The indices (h k l) in `text`. The third of four Miller-Bravais indices is checked and dropped.
 pub(crate) fn parse(text: &str, crystal: Crystal) -> Result<[i32; 3], Error> {
-    let refuse = |cause: &str| Err(Error(format!("Miller indices {text:?}: {cause}")));
-    let bare = text.trim().replace('\u{2212}', "-");
+    let bare = text.trim();
     if bare.starts_with(['[', '<']) {
-        return refuse("these brackets name a direction; write a plane as (hkl) or {hkl}");
+        return Err(refusal(
+            text,
+            "these brackets name a direction; write a plane as (hkl) or {hkl}",
+        ));
     }
-    let enclosed = |open, close| bare.strip_prefix(open)?.strip_suffix(close);
-    let bare = enclosed('{', '}').or_else(|| enclosed('(', ')')).unwrap_or(&bare).trim();
-    let Some(indices) = numbers(bare) else {
+    let bare = enclosed(bare, '{', '}').or_else(|| enclosed(bare, '(', ')')).unwrap_or(bare);
+    Ok(checked(text, bare, crystal)?.0)
+}
+
+/// The indices \[u v w\] of a direction, along the crystal's three axes a₁, a₂ and c.
+pub(crate) fn parse_direction(text: &str, crystal: Crystal) -> Result<[i32; 3], Error> {
+    let bare = text.trim();
+    if bare.starts_with(['(', '{']) {
+        return Err(refusal(text, "these brackets name a plane; write a direction as [uvw]"));
+    }
+    let bare = enclosed(bare, '[', ']').or_else(|| enclosed(bare, '<', '>')).unwrap_or(bare);
+    let ([u, v, w], t) = checked(text, bare, crystal)?;
+    Ok([u - t, v - t, w])
+}
+
+/// Indices as [`parse`] reads them, with no brackets. A hexagonal crystal's are four.
+pub(crate) fn spell([h, k, l]: [i32; 3], crystal: Crystal) -> String {
+    let indices = if crystal == Crystal::Cubic { vec![h, k, l] } else { vec![h, k, -h - k, l] };
+    let gap = if indices.iter().any(|index| index.abs() > 9) { " " } else { "" };
+    indices.iter().map(i32::to_string).collect::<Vec<_>>().join(gap)
+}
+
+fn refusal(text: &str, cause: &str) -> Error {
+    Error(format!("Miller indices {text:?}: {cause}"))
+}
+
+fn enclosed(text: &str, open: char, close: char) -> Option<&str> {
+    text.strip_prefix(open)?.strip_suffix(close)
+}
+
+/// Three indices, and the third of four or else zero.
+fn checked(text: &str, bare: &str, crystal: Crystal) -> Result<([i32; 3], i32), Error> {
+    let refuse = |cause: &str| Err(refusal(text, cause));
+    let Some(indices) = numbers(&bare.trim().replace('\u{2212}', "-")) else {
         return refuse("write them like 111, 1-10 or 10-11, with spaces if one is over 9: 5 5 12");
     };
     if indices.iter().any(|index| !(-LARGEST..=LARGEST).contains(index)) {
@@ -21,8 +54,8 @@ pub(crate) fn parse(text: &str, crystal: Crystal) -> Result<[i32; 3], Error> {
     }
     match (&indices[..], crystal) {
         ([0, 0, 0] | [0, 0, 0, 0], _) => refuse("they cannot all be zero"),
-        (&[h, k, l], _) => Ok([h, k, l]),
-        (&[h, k, i, l], Crystal::Hexagonal { .. }) if h + k + i == 0 => Ok([h, k, l]),
+        (&[h, k, l], _) => Ok(([h, k, l], 0)),
+        (&[h, k, i, l], Crystal::Hexagonal { .. }) if h + k + i == 0 => Ok(([h, k, l], i)),
         ([_, _, _, _], Crystal::Hexagonal { .. }) => {
             refuse("the first three of four indices must add up to zero, as in 10-11")
         }

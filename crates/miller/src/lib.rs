@@ -1,7 +1,8 @@
 //! Miller families of cubic and hexagonal crystals, as gradients of a surface z = h(x, y).
 //!
 //! The z axis is the substrate's normal. The x axis is the crystal's a axis, \[100\] or
-//! \[2-1-10\], projected onto the substrate, or its b axis where a is the normal itself.
+//! \[2-1-10\], projected onto the substrate, or its b axis where a is the normal itself. A miscut
+//! then tilts these axes, and a rotation turns the crystal about z.
 //!
 //! ```
 //! use facetflow_miller::{Crystal, Wafer};
@@ -12,10 +13,13 @@
 //! ```
 
 mod indices;
+mod plane;
+mod wafer;
 
 use std::fmt;
 
-use indices::parse;
+pub use plane::Plane;
+pub use wafer::Wafer;
 
 type Vector = [f64; 3];
 
@@ -55,6 +59,32 @@ impl Crystal {
     /// The c/a of ideal close packing, √(8/3).
     pub const IDEAL_C_OVER_A: f64 = 1.632_993_161_855_452;
 
+    /// `cubic` or `hexagonal`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Crystal::Cubic => "cubic",
+            Crystal::Hexagonal { .. } => "hexagonal",
+        }
+    }
+
+    /// The ratio of the lattice constants, if the crystal is hexagonal.
+    pub fn c_over_a(self) -> Option<f64> {
+        match self {
+            Crystal::Cubic => None,
+            Crystal::Hexagonal { c_over_a } => Some(c_over_a),
+        }
+    }
+
+    /// The lattice vectors a₁, a₂ and c, with x along a₁ and z along c.
+    fn lattice_vectors(self) -> [Vector; 3] {
+        match self {
+            Crystal::Cubic => [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]],
+            Crystal::Hexagonal { c_over_a } => {
+                [[1.0, 0.0, 0.0], [-0.5, 3f64.sqrt() / 2.0, 0.0], [0.0, 0.0, c_over_a]]
+            }
+        }
+    }
+
     /// The unit normal of a plane, with x along a and z along c.
     fn normal(self, [h, k, l]: [i32; 3]) -> Vector {
         let [h, k, l] = [h, k, l].map(f64::from);
@@ -86,57 +116,17 @@ impl Crystal {
     }
 }
 
-/// A crystal cut along a substrate plane.
-#[derive(Clone, Debug)]
-pub struct Wafer {
-    crystal: Crystal,
-    /// The surface's x, y and z axes in the crystal's frame.
-    axes: [Vector; 3],
-}
-
-/// Direction cosines below this are rounding: small indices give nothing so close to zero.
-const ROUNDING: f64 = 1e-12;
-
-impl Wafer {
-    /// Cuts `crystal` along a plane written as `001`, `(1-10)`, `0001` or `(5 5 12)`.
-    pub fn new(crystal: Crystal, substrate: &str) -> Result<Wafer, Error> {
-        if let Crystal::Hexagonal { c_over_a } = crystal
-            && !(0.01..=100.0).contains(&c_over_a)
-        {
-            return Err(Error(format!("c/a must be between 0.01 and 100, not {c_over_a}")));
-        }
-        let z = crystal.normal(parse(substrate, crystal)?);
-        let along = if z[1].hypot(z[2]) < ROUNDING { [0.0, 1.0, 0.0] } else { [1.0, 0.0, 0.0] };
-        let y = unit(cross(z, along));
-        Ok(Wafer { crystal, axes: [cross(y, z), y, z] })
-    }
-
-    /// The gradients of the members of a family, written as `111` or `{10-11}`, that face upward.
-    ///
-    /// They come in order of slope, then counter-clockwise from the x axis. The list is empty
-    /// when every member is vertical, as {10-10} is on (0001).
-    pub fn gradients(&self, family: &str) -> Result<Vec<[f64; 2]>, Error> {
-        let mut gradients = Vec::new();
-        for plane in self.crystal.family(parse(family, self.crystal)?) {
-            let [x, y, z] = self.axes.map(|axis| dot(axis, self.crystal.normal(plane)));
-            if z > ROUNDING {
-                gradients.push([x, y].map(|n| if n.abs() < ROUNDING { 0.0 } else { -n / z }));
-            }
-        }
-        gradients.sort_by_key(|&[x, y]| {
-            [x.hypot(y), y.atan2(x).rem_euclid(std::f64::consts::TAU)]
-                .map(|key| (key * 1e6).round() as i64)
-        });
-        Ok(gradients)
-    }
-}
-
 fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 fn cross(a: Vector, b: Vector) -> Vector {
     [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+}
+
+/// The sum of three vectors, each times its weight.
+fn combine(weights: Vector, vectors: [Vector; 3]) -> Vector {
+    [0, 1, 2].map(|axis| dot(weights, vectors.map(|vector| vector[axis])))
 }
 
 fn unit(a: Vector) -> Vector {
@@ -176,6 +166,50 @@ mod tests {
         assert_eq!(angles(crystal, "0001", "11-22"), [5841; 6]);
         assert_eq!(angles(crystal, "0001", "10-10"), []);
         assert_eq!(angles(crystal, "10-10", "10-10"), [0, 6000, 6000]);
+    }
+
+    #[test]
+    fn a_miscut_tilts_the_terraces_up_towards_its_direction() {
+        let wafer = Wafer::new(Crystal::Cubic, "001").unwrap().with_miscut(4.0, "[110]").unwrap();
+        let [x, y] = wafer.gradient("(001)").unwrap().unwrap();
+        let rise = 4f64.to_radians().tan() / 2f64.sqrt();
+        assert!((x - rise).abs() < 1e-15 && (y - rise).abs() < 1e-15);
+        let tilt = |plane| {
+            let [x, y] = wafer.gradient(plane).unwrap().unwrap();
+            (x.hypot(y).atan().to_degrees() * 100.0).round()
+        };
+        assert_eq!([tilt("111"), tilt("-1-11"), tilt("110")], [5074.0, 5874.0, 8600.0]);
+        assert_eq!(wafer.gradient("-1-10"), Ok(None));
+
+        let basal = Wafer::new(Crystal::Hexagonal { c_over_a: 1.626 }, "0001").unwrap();
+        for (direction, azimuth) in [("[2-1-10]", 0), ("10-10", 30), ("[110]", 60), ("-7°", -7)] {
+            let [_, found] = basal.clone().with_miscut(1.0, direction).unwrap().miscut();
+            assert!((found - f64::from(azimuth)).abs() < 1e-12, "{direction}");
+        }
+        for (angle, direction) in [(1.0, "[0001]"), (1.0, "45"), (1.0, "(100)"), (46.0, "0deg")] {
+            assert!(basal.clone().with_miscut(angle, direction).is_err(), "{direction}");
+        }
+    }
+
+    #[test]
+    fn a_gradient_is_named_by_the_plane_that_has_it() {
+        let hexagonal = Crystal::Hexagonal { c_over_a: 1.626 };
+        for (crystal, substrate, plane, family) in [
+            (Crystal::Cubic, "001", "(1-11)", "{111}"),
+            (Crystal::Cubic, "111", "(-113)", "{311}"),
+            (Crystal::Cubic, "110", "(5 5 12)", "{12 5 5}"),
+            (hexagonal, "0001", "(0-111)", "{10-11}"),
+            (hexagonal, "10-10", "(2-1-1-2)", "{11-22}"),
+            (hexagonal, "0001", "(0001)", "{0001}"),
+        ] {
+            let wafer = Wafer::new(crystal, substrate).unwrap().with_miscut(3.0, "20deg").unwrap();
+            let wafer = wafer.with_rotation(-71.0).unwrap();
+            let [x, y] = wafer.gradient(plane).unwrap().unwrap();
+            let named = wafer.plane_of([x + 3e-7, y]).unwrap();
+            assert_eq!([named.to_string(), named.family()], [plane, family]);
+        }
+        let wafer = Wafer::new(Crystal::Cubic, "001").unwrap();
+        assert_eq!(wafer.plane_of([0.0025, 0.0]), None);
     }
 
     #[test]

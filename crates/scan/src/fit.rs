@@ -1,12 +1,12 @@
 //! From a height map to a surface.
 
-use facetflow_format::{HeightMap, Provenance, sample_window};
+use facetflow_format::{HeightMap, Provenance, Wafer, sample_window};
 use facetflow_generate::internal::Hull;
 use facetflow_surface::Surface;
 
 use crate::grid::Grid;
 use crate::hills::Envelope;
-use crate::orientations::{Slopes, align, peaks};
+use crate::orientations::{Slopes, align, fitted_wafer, peaks};
 use crate::report::brief;
 use crate::{Error, Level, Options, Report, Vector, dot, length, mean, minus};
 
@@ -30,6 +30,8 @@ pub struct Fit {
     pub fitted: HeightMap,
     /// The residual, and what was done.
     pub report: Report,
+    /// The crystal and how it lies in the map, if the orientations were given by Miller indices.
+    pub wafer: Option<Wafer>,
 }
 
 impl Fit {
@@ -37,6 +39,7 @@ impl Fit {
     pub fn provenance(&self, recipe: impl Into<String>) -> Provenance {
         let mut provenance = Provenance::new(recipe.into());
         provenance.length_unit.clone_from(&self.scan.unit);
+        provenance.wafer.clone_from(&self.wafer);
         provenance.window = Some([0.0, 0.0, self.scan.size[0], self.scan.size[1]]);
         provenance
     }
@@ -104,7 +107,10 @@ pub fn fit(map: &HeightMap, options: &Options) -> Result<Fit, Error> {
             whole.stride()
         ));
     }
-    assess(map, whole, surface.raised(lift), offset, tilt, notes)
+    notes.extend(options.notes()?);
+    let mut fit = assess(map, whole, surface.raised(lift), offset, tilt, notes)?;
+    fit.wafer = fitted_wafer(options, &mut fit.report);
+    Ok(fit)
 }
 
 struct Levelling {
@@ -236,7 +242,7 @@ fn assess(
         tilt,
         notes,
     };
-    let mut fit = Fit { surface, scan, fitted, report };
+    let mut fit = Fit { surface, scan, fitted, report, wafer: None };
     let (provenance, domain) = (fit.provenance("{}"), fit.surface.domain());
     fit.report.measured_facets = fit
         .surface

@@ -1,5 +1,6 @@
 //! How to fit.
 
+use facetflow_format::Wafer;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -54,6 +55,15 @@ impl Options {
             ))),
             _ => Ok(()),
         }
+    }
+
+    /// The wafer that `miller` is on, before it is turned, and the gradients that it gives.
+    pub(crate) fn wafer(&self) -> Option<(Wafer, Vec<Vector>)> {
+        self.choice().wafer().ok()?.zip(self.choice().gradients().ok()?)
+    }
+
+    pub(crate) fn notes(&self) -> Result<Vec<String>, Error> {
+        Ok(self.choice().notes()?)
     }
 
     pub(crate) fn orientations(&self) -> Result<Option<Vec<Vector>>, Error> {

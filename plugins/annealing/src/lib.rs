@@ -4,7 +4,9 @@
 //! Moving a facet slides each of its junctions along the spoke, the edge between its two
 //! neighbours there. That changes the length of the three edges that meet at the junction.
 
-use facetflow_anisotropy::{C_OVER_A, CRYSTAL, PairTable, ROTATION, SUBSTRATE};
+use facetflow_anisotropy::{
+    C_OVER_A, CRYSTAL, MISCUT, MISCUT_DIRECTION, PairTable, ROTATION, SUBSTRATE,
+};
 use facetflow_plugin::{Facets, Law, Needs, Parameter, Parameters, Plugin, Result};
 
 type Vector = [f64; 3];
@@ -92,6 +94,8 @@ facetflow_plugin::export!(Law {
         CRYSTAL,
         C_OVER_A,
         ROTATION,
+        MISCUT,
+        MISCUT_DIRECTION,
     ],
     create: Annealing::new,
 });

@@ -1,10 +1,10 @@
 //! One constant normal velocity for each orientation: van der Drift growth and anisotropic etching.
 
-use facetflow_anisotropy::{C_OVER_A, CRYSTAL, ROTATION, SUBSTRATE, Table};
+use facetflow_anisotropy::{
+    C_OVER_A, CRYSTAL, LENGTH_UNIT, MISCUT, MISCUT_DIRECTION, MeasuredRates, ROTATION, SUBSTRATE,
+    TIME_UNIT, Table,
+};
 use facetflow_plugin::{Facets, Law, Parameter, Parameters, Plugin, Result};
-
-/// Silicon in 30% KOH at 70 °C, in µm/min. Etching is negative growth.
-const KOH: &str = "{100}=-0.797; {110}=-1.455; {111}=-0.005";
 
 struct Constant {
     rates: Table,
@@ -13,8 +13,11 @@ struct Constant {
 impl Constant {
     fn new(given: &Parameters) -> Result<Self> {
         let text = given.text("rates")?;
-        let koh = text.trim().eq_ignore_ascii_case("koh");
-        Ok(Self { rates: Table::new("rates", if koh { KOH } else { text }, given)? })
+        let rates = match MeasuredRates::named(text) {
+            Some(measured) => measured.table("rates", given)?,
+            None => Table::new("rates", text, given)?,
+        };
+        Ok(Self { rates })
     }
 }
 
@@ -38,12 +41,16 @@ facetflow_plugin::export!(Law {
             "1",
             "Normal velocities, negative for etching: one number, a table such as \
              \"{111}=1; {100}=1.5\" or \"1,0=2; *=1\", or koh for silicon in 30% KOH at 70 °C, \
-             in µm/min."
+             in the surface's units, or else µm/min."
         ),
         SUBSTRATE,
         CRYSTAL,
         C_OVER_A,
         ROTATION,
+        MISCUT,
+        MISCUT_DIRECTION,
+        LENGTH_UNIT,
+        TIME_UNIT,
     ],
     create: Constant::new,
 });

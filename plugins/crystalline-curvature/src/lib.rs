@@ -3,7 +3,9 @@
 //! The crystalline curvature is `κᵢ = (1/Aᵢ) · ∂E/∂dᵢ`, where `E = Σ γᵢ·Aᵢ` and `dᵢ` is the facet's
 //! offset along its normal. At constant volume, the drive is the area-weighted mean of `κ`.
 
-use facetflow_anisotropy::{C_OVER_A, CRYSTAL, ROTATION, SUBSTRATE, Table, gradient};
+use facetflow_anisotropy::{
+    C_OVER_A, CRYSTAL, MISCUT, MISCUT_DIRECTION, ROTATION, SUBSTRATE, Table, gradient,
+};
 use facetflow_plugin::{Facets, Law, Needs, Parameter, Parameters, Plugin, Result};
 
 /// Slopes this close, relatively, are equal: an orientation set may be rounded by about 1e-6.
@@ -98,6 +100,8 @@ facetflow_plugin::export!(Law {
         CRYSTAL,
         C_OVER_A,
         ROTATION,
+        MISCUT,
+        MISCUT_DIRECTION,
     ],
     create: CrystallineCurvature::new,
 });

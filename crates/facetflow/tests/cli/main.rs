@@ -8,3 +8,4 @@ mod pipelines;
 mod plugins;
 mod runs;
 mod support;
+mod wafers;

@@ -103,10 +103,17 @@ fn read_provenance(source: &mut Source, record: &Record) -> Result<Provenance, E
         return Err(source.damage(record.start, "is out of place"));
     }
     let payload = source.payload(record)?;
-    let stored::Provenance { recipe, length_unit, window } =
-        stored::decode(&payload).map_err(|fault| source.damage(record.start, &fault))?;
-    let provenance =
-        Provenance { recipe: recipe.into(), length_unit: length_unit.map(String::from), window };
+    let (stored, additions): (stored::Provenance, stored::ProvenanceAdditions<&str>) =
+        stored::decode_grown(&payload, source.version)
+            .map_err(|fault| source.damage(record.start, &fault))?;
+    let wafer = additions.crystal_cut.map(|cut| cut.wafer()).transpose();
+    let provenance = Provenance {
+        recipe: stored.recipe.into(),
+        length_unit: stored.length_unit.map(String::from),
+        window: stored.window,
+        time_unit: additions.time_unit.map(String::from),
+        wafer: wafer.map_err(|message| Error::damaged(&source.path, message))?,
+    };
     provenance.check().map_err(|message| Error::damaged(&source.path, message))?;
     Ok(provenance)
 }

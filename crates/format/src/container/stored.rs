@@ -12,6 +12,7 @@ use facetflow_surface::Surface;
 use serde::{Deserialize, Serialize};
 
 use super::{FrameSummary, Stepping};
+use crate::crystal_cut::CrystalCut;
 
 /// Facets in each `MESH` record but a frame's last.
 pub(super) const BLOCK_FACETS: usize = 1 << 16;
@@ -51,6 +52,13 @@ pub(super) struct Provenance<'a> {
     pub recipe: &'a str,
     pub length_unit: Option<&'a str>,
     pub window: Option<[f64; 4]>,
+}
+
+/// What version 2 adds to a [`Provenance`].
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct ProvenanceAdditions<Text> {
+    pub time_unit: Option<Text>,
+    pub crystal_cut: Option<CrystalCut<Text>>,
 }
 
 #[derive(Serialize, Deserialize)]

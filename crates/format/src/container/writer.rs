@@ -11,6 +11,7 @@ use super::record::{DONE, FRAME, MESH, PROVENANCE, Sink, Source, preamble};
 use super::stored::{self, BLOCK_FACETS, Block, BlockAdditions, Head, HeadAdditions};
 use super::{FORMAT_VERSION, Stepping};
 use crate::atomic::sync_name;
+use crate::crystal_cut::CrystalCut;
 use crate::{Error, Provenance, write_atomically};
 
 /// Appends frames to a `.facets` file, which it keeps locked against other writers.
@@ -165,10 +166,14 @@ pub(super) fn write_frame_alone(
 
 fn begin<W: Write>(out: W, provenance: &Provenance) -> io::Result<Sink<W>> {
     let mut sink = Sink::start(out)?;
-    let Provenance { recipe, length_unit, window } = provenance;
+    let Provenance { recipe, length_unit, window, time_unit, wafer } = provenance;
     let stored =
         stored::Provenance { recipe, length_unit: length_unit.as_deref(), window: *window };
-    sink.value(PROVENANCE, &stored)?;
+    let additions = stored::ProvenanceAdditions {
+        time_unit: time_unit.clone(),
+        crystal_cut: wafer.as_ref().map(CrystalCut::of),
+    };
+    sink.value(PROVENANCE, &(stored, additions))?;
     Ok(sink)
 }
 

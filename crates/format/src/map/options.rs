@@ -60,6 +60,18 @@ impl MapOptions {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Length(pub(super) Extent);
 
+impl Length {
+    /// The number.
+    pub fn value(self) -> f64 {
+        self.0.value
+    }
+
+    /// The standard symbol of its unit, such as `µm`.
+    pub fn unit(self) -> Option<String> {
+        self.0.unit.map(|unit| unit.to_string())
+    }
+}
+
 impl FromStr for Length {
     type Err = Error;
 

@@ -53,6 +53,10 @@ impl Face {
         Face { orientation, point, label: None }
     }
 
+    pub(crate) fn scaled(self, factor: f64) -> Face {
+        Face { point: self.point.map(|coordinate| coordinate * factor), ..self }
+    }
+
     /// Makes this the same plane as the first face that was given this label, so that one facet
     /// can run over several solids.
     pub fn shared(self, label: usize) -> Face {

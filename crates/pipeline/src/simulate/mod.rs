@@ -1,5 +1,6 @@
 //! The simulate stage: takes a surface to its goal, storing frames and checkpoints on the way.
 
+mod inheritance;
 mod options;
 mod run;
 mod schedule;
@@ -77,7 +78,8 @@ fn drive(
 ) -> Result<Outcome> {
     let modules = options.open()?;
     stage::require_facets(output)?;
-    let (start, source) = Source::read(input)?;
+    let (start, mut source) = Source::read(input)?;
+    let inherited = inheritance::inherit(options, &modules, &mut source.provenance)?;
     let schedule = Schedule::new(&start, options)?;
     let paths = Paths {
         output: output.into(),
@@ -100,6 +102,7 @@ fn drive(
         }
     }
     let provenance = stage::provenance("simulate", options.recipe_with(&modules)?, Some(&source));
+    let options = &inherited.options;
     let task = Task { options, monitor, modules, provenance, schedule, paths };
 
     let resumed = if resume { Run::resume(&task)? } else { None };
@@ -116,7 +119,9 @@ fn drive(
             Run::start(&task, start)?.complete()?;
         }
     }
-    task.outcome()
+    let mut outcome = task.outcome()?;
+    outcome.notes.extend(inherited.notes);
+    Ok(outcome)
 }
 
 impl Task<'_> {
@@ -178,12 +183,13 @@ impl Task<'_> {
         if !self.options.event_log && self.paths.table.exists() {
             notes.push(format!("{} is left from an earlier run", self.paths.table.display()));
         }
+        let unit = self.provenance.time_unit.as_ref().map_or(String::new(), |u| format!(" {u}"));
         let table = self.options.event_log.then(|| self.paths.table.clone());
         Ok(Outcome {
             files: [self.paths.output.clone()].into_iter().chain(table).collect(),
             notes,
             summary: format!(
-                "{} facets to {} at time {}, through {events} events, in {} frames",
+                "{} facets to {} at time {}{unit}, through {events} events, in {} frames",
                 first.facets,
                 last.facets,
                 last.time,

@@ -1,3 +1,4 @@
+use super::inheritance::{check_for_any_crystal, is_left_to_surface};
 use crate::error::{Error, Result};
 use facetflow_engine::{Scheme, Settings};
 use facetflow_host::{Module, stale_note};
@@ -6,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 const MOST_FRAMES: usize = 100_000;
+const TIME_UNITS: [&str; 4] = ["ms", "s", "min", "h"];
 const SCHEMES: [&str; 3] = ["localized", "event-to-event", "late-correction"];
 
 /// The settings of a run. Exactly one of `until_time` and `until_fraction` must be set.
@@ -21,6 +23,9 @@ pub struct SimulateOptions {
     /// in facet count
     #[cfg_attr(feature = "clap", arg(long, value_name = "F"))]
     pub until_fraction: Option<f64>,
+    /// The unit of time: ms, s, min or h. Measured rates are converted to it, and figures name it
+    #[cfg_attr(feature = "clap", arg(long, value_name = "UNIT"))]
+    pub time_unit: Option<String>,
     /// The facet velocity law: a name from `facetflow plugin list`, or the path of a library
     #[cfg_attr(feature = "clap", arg(long, value_name = "NAME|LIBRARY", default_value_t = Self::default().law))]
     pub law: String,
@@ -71,6 +76,7 @@ impl Default for SimulateOptions {
         Self {
             until_time: None,
             until_fraction: None,
+            time_unit: None,
             law: "mean-height".into(),
             law_param: Vec::new(),
             policy: "energy".into(),
@@ -112,9 +118,9 @@ impl SimulateOptions {
     pub(super) fn open(&self) -> Result<Modules> {
         self.check_numbers()?;
         let law = self.module(&self.law).map_err(|e| Error::from(e).before("law"))?;
-        law.law(&self.law_param)?;
+        check_for_any_crystal(&law, &self.law_param, |given| law.law(given))?;
         let policy = self.module(&self.policy).map_err(|e| Error::from(e).before("policy"))?;
-        policy.policy(&self.policy_param)?;
+        check_for_any_crystal(&policy, &self.policy_param, |given| policy.policy(given))?;
         Ok(Modules { law, policy })
     }
 
@@ -130,7 +136,9 @@ impl SimulateOptions {
             ("policy", &modules.policy, &self.policy_param),
         ] {
             recipe[key] = json!(module.description().name);
-            recipe[format!("{key}-param")] = module.settings(given)?.into_iter().collect();
+            let mut settings = module.settings(given)?;
+            settings.retain(|(name, _)| !is_left_to_surface(module, given, name));
+            recipe[format!("{key}-param")] = settings.into_iter().collect();
             recipe[format!("{key}-sha256")] = json!(module.fingerprint());
         }
         if let Some(settings) = recipe.as_object_mut() {
@@ -167,6 +175,10 @@ impl SimulateOptions {
         require("until-fraction", self.until_fraction, |f| f > 0.0 && f < 1.0, share)?;
         self.settings().validate()?;
         require("checkpoint-every", self.checkpoint_every, |s| s >= 0.0, "0 or more seconds")?;
+        if let Some(unit) = self.time_unit.as_deref().filter(|unit| !TIME_UNITS.contains(unit)) {
+            let known = TIME_UNITS.join(", ");
+            return Err(Error::input(format!("`time-unit` must be one of {known}, not `{unit}`")));
+        }
         if !(2..=MOST_FRAMES).contains(&self.frames) {
             return Err(Error::input(format!(
                 "`frames` counts the first and the last state, and must be from 2 to \

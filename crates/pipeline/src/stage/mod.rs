@@ -82,12 +82,11 @@ pub fn generate(output: &Path, options: &facetflow_generate::Options) -> Result<
     require_facets(output)?;
     files::prepare_output(output, &[] as &[&Path])?;
     let surface = facetflow_generate::generate(options)?;
-    facetflow_format::write_surface(
-        output,
-        &provenance("generate", json!(options), None),
-        &surface,
-    )?;
-    Ok(Outcome { files: vec![output.into()], ..Outcome::of(&surface) })
+    let made = options.provenance(provenance("generate", json!(options), None).recipe)?;
+    facetflow_format::write_surface(output, &made, &surface)?;
+    let mut outcome = Outcome { files: vec![output.into()], ..Outcome::of(&surface) };
+    outcome.notes.extend(options.notes()?);
+    Ok(outcome)
 }
 
 /// Writes the statistics of one or many runs as a folder of Parquet tables.

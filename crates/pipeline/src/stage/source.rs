@@ -39,7 +39,7 @@ impl Source {
     }
 }
 
-/// How a file was made, with its input's own story inside. The unit and window carry through.
+/// How a file was made, with its input's own story inside. The units, window and crystal carry through.
 pub(crate) fn provenance(command: &str, settings: Value, source: Option<&Source>) -> Provenance {
     let mut recipe = json!({ "facetflow": VERSION, "command": command, "settings": settings });
     // A run is the one thing that is taken up again from its own file.

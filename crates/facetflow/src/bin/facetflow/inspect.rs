@@ -31,6 +31,8 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
     let unit = provenance.length_unit.as_deref().unwrap_or_default();
     let mut lines = vec![format!("domain        {width} x {depth} {unit}")];
     lines.extend(provenance.window.map(|window| format!("measured in   {window:?}")));
+    lines.extend(provenance.time_unit.as_ref().map(|unit| format!("time in       {unit}")));
+    lines.extend(provenance.wafer.as_ref().map(|wafer| format!("crystal       {wafer}")));
     lines.push(format!("orientations  {}", last.gradients().len()));
     lines.extend(history(&recipe).iter().map(|step| format!("made by       {step}")));
     lines.extend(reader.ending().map(|ending| format!("ended because {ending}")));
@@ -63,6 +65,8 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
     let json = json!({
         "domain": last.domain(),
         "length_unit": provenance.length_unit,
+        "time_unit": provenance.time_unit,
+        "crystal_cut": provenance.crystal_cut(),
         "window": provenance.window,
         "gradients": last.gradients(),
         "provenance": recipe,
