@@ -40,10 +40,40 @@ fn replace(
         temporary.as_file().set_permissions(existing.permissions()).ok();
     }
     fill(temporary.as_file())?;
-    temporary.as_file().sync_all()?;
+    sync_to_disk(temporary.as_file())?;
     temporary.persist(&path)?;
     sync_name(&path);
     Ok(())
+}
+
+/// Puts a file's bytes on the disk, as far as its file system can promise that.
+#[doc(hidden)]
+pub fn sync_to_disk(file: &File) -> io::Result<()> {
+    let synced = file.sync_data();
+    // macOS asks the drive itself to flush, which an SMB share refuses; it takes a plain fsync.
+    #[cfg(unix)]
+    let synced =
+        synced.or_else(
+            |cause| {
+                if cannot_sync(&cause) { Ok(rustix::fs::fsync(file)?) } else { Err(cause) }
+            },
+        );
+    synced.or_else(|cause| if cannot_sync(&cause) { Ok(()) } else { Err(cause) })
+}
+
+/// Whether the file system has no such operation. A full disk or a lost write is not that.
+fn cannot_sync(cause: &io::Error) -> bool {
+    #[cfg(unix)]
+    {
+        use rustix::io::Errno;
+        // Linux's own ENOTSUPP, which Cray DVS lets through.
+        let kernels = Errno::from_raw_os_error(524);
+        let known = [Errno::NOTSUP, Errno::NOTTY, kernels];
+        if Errno::from_io_error(cause).is_some_and(|code| known.contains(&code)) {
+            return true;
+        }
+    }
+    matches!(cause.kind(), io::ErrorKind::Unsupported | io::ErrorKind::InvalidInput)
 }
 
 /// A locked, hidden file that is to become `path`.

@@ -25,9 +25,9 @@ mod map;
 mod provenance;
 mod text;
 
-#[doc(hidden)]
-pub use atomic::temporary_beside;
 pub use atomic::write_atomically;
+#[doc(hidden)]
+pub use atomic::{sync_to_disk, temporary_beside};
 pub use container::{
     Checkpoint, FORMAT_VERSION, Frame, FrameSummary, Reader, Stepping, Writer, read_checkpoint,
     write_checkpoint, write_surface,
@@ -41,7 +41,7 @@ pub use map::{
     sample, sample_window, write_height_map,
 };
 #[doc(hidden)]
-pub use map::{MapFile, is_meant_as_height_map, read_map_file};
+pub use map::{Columns, MapFile, is_meant_as_height_map, read_columns, read_map_file};
 pub use provenance::Provenance;
 pub use text::{decode_text, read_text};
 

@@ -10,7 +10,7 @@ use super::index::Index;
 use super::record::{DONE, FRAME, MESH, PROVENANCE, Sink, Source, preamble};
 use super::stored::{self, BLOCK_FACETS, Block, BlockAdditions, Head, HeadAdditions};
 use super::{FORMAT_VERSION, Stepping};
-use crate::atomic::sync_name;
+use crate::atomic::{sync_name, sync_to_disk};
 use crate::crystal_cut::CrystalCut;
 use crate::{Error, Provenance, write_atomically};
 
@@ -36,7 +36,7 @@ impl Writer {
                 file.set_len(0)?;
             }
             let sink = begin(file, provenance)?;
-            sink.out.sync_data()?;
+            sync_to_disk(&sink.out)?;
             Ok(sink)
         };
         provenance.check().map_err(|message| Error::invalid(path, message))?;
@@ -119,7 +119,7 @@ impl Writer {
         let failed = |cause| Error::write(&self.path, cause);
         let sink = &mut self.sink;
         let (start, number) = (sink.out.stream_position().map_err(failed)?, sink.next_number);
-        write(sink).and_then(|()| sink.out.sync_data()).map_err(|cause| {
+        write(sink).and_then(|()| sync_to_disk(&sink.out)).map_err(|cause| {
             // If even this fails, readers still see the torn frame for what it is.
             sink.out.set_len(start).ok();
             sink.out.seek(SeekFrom::Start(start)).ok();

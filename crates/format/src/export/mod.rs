@@ -26,15 +26,41 @@ const MAX_RESOLUTION: usize = MAX_POINTS.isqrt();
 #[serde(rename_all = "kebab-case", default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ExportOptions {
-    /// Frame to write, counted from 0 [default: the last, or all of them for .pvd]
-    #[cfg_attr(feature = "clap", arg(long, value_name = "K"))]
+    /// Frame to write, counting from 0, or back from -1 [default: the last, or all of them for .pvd]
+    #[cfg_attr(feature = "clap", arg(long, value_name = "K", allow_negative_numbers = true))]
+    #[cfg_attr(feature = "clap", arg(value_parser = |k: &str| k.parse().map(isize::cast_unsigned)))]
+    #[serde(with = "signed")]
+    #[schemars(with = "Option<isize>")]
     pub frame: Option<usize>,
     /// Pixels along the longer side of a height map [default: 8 to a facet, from 256 to 4096]
     #[cfg_attr(feature = "clap", arg(long, value_name = "PIXELS"))]
     pub resolution: Option<usize>,
 }
 
+/// `frame` is unsigned in the released interface, so a negative one is held in two's complement.
+mod signed {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(frame: &Option<usize>, to: S) -> Result<S::Ok, S::Error> {
+        frame.map(usize::cast_signed).serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<usize>, D::Error> {
+        Ok(Option::<isize>::deserialize(from)?.map(isize::cast_unsigned))
+    }
+}
+
 impl ExportOptions {
+    /// The index of the frame asked for, in a file of `count` frames.
+    fn frame_among(&self, count: usize) -> Result<usize, Error> {
+        match self.frame.map_or(-1, usize::cast_signed) {
+            from_start @ 0.. => Ok(from_start.cast_unsigned()),
+            from_end => count.checked_add_signed(from_end).ok_or_else(|| {
+                Error::Options(format!("there is no frame {from_end}; the input has {count}"))
+            }),
+        }
+    }
+
     /// Checks the options without reading a file.
     pub fn validate(&self) -> Result<(), Error> {
         match self.resolution {
@@ -78,7 +104,7 @@ pub fn export(
         }
         return series.finish();
     }
-    let frame = reader.frame(options.frame.unwrap_or(reader.frame_count() - 1))?;
+    let frame = reader.frame(options.frame_among(reader.frame_count())?)?;
     write(&frame.surface, &provenance, output, options)
 }
 
@@ -92,7 +118,7 @@ pub fn export_surface(
     let output = output.as_ref();
     check(output, options)?;
     provenance.check().map_err(|message| Error::invalid(output, message))?;
-    if let Some(frame @ 1..) = options.frame {
+    if let frame @ 1.. = options.frame_among(1)? {
         return Err(Error::Options(format!("there is no frame {frame}; the input is one surface")));
     }
     write(surface, provenance, output, options)

@@ -5,6 +5,7 @@
 
 mod bruker;
 mod cell;
+mod columns;
 mod dialect;
 mod gsf;
 mod gwy;
@@ -31,6 +32,7 @@ mod zygo;
 use std::io::Read;
 use std::path::Path;
 
+pub use columns::{Columns, read_columns};
 pub use layout::{Channel, RowOrder, Shape};
 pub use options::{Length, MapOptions};
 pub use sample::{sample, sample_window};
