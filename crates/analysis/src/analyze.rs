@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 
 use crate::group::Group;
 use crate::output::Output;
+use crate::repeats::without_repeats;
 use crate::run::Run;
 use crate::{Error, Options, Summary};
 
 /// Measures every frame of the `.facets` files `inputs`, and writes the tables into `folder`.
 ///
-/// Each input is a run. Runs with the same [group](Options::group) are pooled, and are taken to be
-/// independent. The tables replace any earlier ones only once all are whole, and do not depend on
+/// Each input is a run. Runs with the same [group](Options::group) are pooled, with a warning
+/// if they are not independent samples of one experiment; a run given twice counts once. The tables replace any earlier ones only once all are whole, and do not depend on
 /// the number of threads or on where the inputs are kept.
 pub fn analyze(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<Summary, Error> {
     analyze_with_progress(inputs, folder, options, &mut |_, _| ControlFlow::Continue(()))
@@ -30,7 +31,8 @@ pub fn analyze_with_progress(
     let mut warnings = Vec::new();
     let plans = inputs.iter().enumerate();
     let plans = plans.map(|(number, path)| Run::plan(number, path, options, &mut warnings));
-    let mut runs = plans.collect::<Result<Vec<_>, _>>()?;
+    let runs = plans.collect::<Result<Vec<_>, _>>()?;
+    let mut runs = without_repeats(runs, &mut warnings)?;
     check_units(&runs)?;
     let mut names: Vec<String> = Vec::new();
     for run in &runs {
@@ -41,14 +43,12 @@ pub fn analyze_with_progress(
     }
 
     let mut output = Output::create(folder, options)?;
-    let mut groups = Vec::new();
     for name in &names {
         let mut members: Vec<_> = runs.iter_mut().filter(|run| run.group == *name).collect();
         let group = Group::new(name, options, &mut output);
-        groups.push(group.analyze(&mut members, progress, &mut warnings)?);
+        group.analyze(&mut members, progress, &mut warnings)?;
     }
-    let tables = output.publish(&runs, options)?;
-    Ok(Summary { groups, warnings, tables })
+    Ok(Summary { warnings, ..output.publish(&runs, options)? })
 }
 
 fn check_inputs(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<(), Error> {

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::bins::Bins;
+use crate::distribution::DistributionFit;
 use crate::frame::{Name, Quantity, Sample};
-use crate::table::rows::{CurveRow, SummaryRow};
+use crate::table::rows::{CurveRow, DistributionFitRow, SummaryRow};
 use crate::tally::{Pool, Value};
 use crate::{Estimate, Statistic};
 
@@ -45,6 +46,31 @@ impl Scope<'_> {
             high: estimate.interval.map(|[_, high]| high),
             error_kind: estimate.error_kind.name().into(),
             runs: estimate.runs,
+        }
+    }
+
+    pub fn distribution_fit(&self, of: Statistic, fit: &DistributionFit) -> DistributionFitRow {
+        let DistributionFit { shape, scale, .. } = fit;
+        DistributionFitRow {
+            run: self.run,
+            frame: self.frame,
+            group: self.group.into(),
+            statistic: of.name().into(),
+            law: fit.law.name().into(),
+            shape: shape.value,
+            shape_error: shape.error,
+            shape_low: shape.interval.map(|[low, _]| low),
+            shape_high: shape.interval.map(|[_, high]| high),
+            scale: scale.value,
+            scale_error: scale.error,
+            scale_low: scale.interval.map(|[low, _]| low),
+            scale_high: scale.interval.map(|[_, high]| high),
+            error_kind: shape.error_kind.name().into(),
+            runs: shape.runs,
+            count: fit.count,
+            log_likelihood: fit.log_likelihood,
+            distance: fit.distance,
+            distance_limit: fit.distance_limit,
         }
     }
 

@@ -5,15 +5,18 @@ use std::ops::ControlFlow;
 
 use facetflow_format::Reader;
 
+use crate::distribution::{Distribution, DistributionLaw, RunCounts};
 use crate::ensemble::{Ensemble, Orientations, Scope};
 use crate::frame::{Census, Sample};
 use crate::interval::mean;
 use crate::output::Output;
 use crate::run::{Moment, Run};
 use crate::scaling::{self, Profile};
-use crate::summary::GroupSummary;
 use crate::table::rows::CurveRow;
-use crate::{Error, Estimate, GrowthLaw, Options, Statistic, doubts, growth, history};
+use crate::{Error, Estimate, GrowthLaw, Options, Statistic, growth, history, warnings};
+
+/// The distributions that laws are fitted to.
+const SIZES: [Statistic; 2] = [Statistic::Area, Statistic::Perimeter];
 
 /// The work on one group.
 pub struct Group<'a> {
@@ -27,6 +30,8 @@ pub struct Group<'a> {
     frames: Vec<Ensemble>,
     profiles: Vec<Profile>,
     window: Ensemble,
+    /// For each of [`SIZES`], the window of each run so far.
+    sizes: [Vec<RunCounts>; 2],
     /// The numbers of the whole group.
     numbers: Vec<(String, Estimate)>,
 }
@@ -42,6 +47,7 @@ impl<'a> Group<'a> {
             frames: Vec::new(),
             profiles: Vec::new(),
             window: Ensemble::default(),
+            sizes: Default::default(),
             numbers: Vec::new(),
         }
     }
@@ -51,11 +57,12 @@ impl<'a> Group<'a> {
         runs: &mut [&mut Run],
         progress: &mut dyn FnMut(usize, usize) -> ControlFlow<()>,
         warnings: &mut Vec<String>,
-    ) -> Result<GroupSummary, Error> {
+    ) -> Result<(), Error> {
         for index in 0..runs.len() {
             let (mut reader, _) = Reader::recover(&runs[index].path)?;
             let to_come = runs[index + 1..].iter().map(|run| run.frames.len()).max().unwrap_or(0);
             let mut window = Sample::default();
+            self.sizes.iter_mut().for_each(|runs| runs.push(RunCounts::default()));
             for frame in 0..runs[index].frames.len() {
                 let sample = self.measure(runs[index], &mut reader, frame)?;
                 if runs[index].frames[frame].in_window {
@@ -102,6 +109,11 @@ impl<'a> Group<'a> {
         written?;
         self.output.histograms(place, &histograms)?;
         let moment = &mut run.frames[frame];
+        for (statistic, runs) in SIZES.into_iter().zip(&mut self.sizes) {
+            if let Some(counts) = runs.last_mut().filter(|_| moment.in_window) {
+                counts.add_frame(histograms.parts(statistic, ""));
+            }
+        }
         moment.totals = census.totals;
         moment.quantities = std::array::from_fn(|key| sample.quantities.mean(key as i32));
         Ok(sample)
@@ -125,22 +137,20 @@ impl<'a> Group<'a> {
         self.output.summary.extend(numbers.map(|(name, value)| scope.number(&name, value)))
     }
 
-    fn conclude(
-        mut self,
-        runs: &[&mut Run],
-        warnings: &mut Vec<String>,
-    ) -> Result<GroupSummary, Error> {
+    fn conclude(mut self, runs: &[&mut Run], warnings: &mut Vec<String>) -> Result<(), Error> {
         let whole = self.scope(None, None);
         self.output.curves.extend(self.window.points(whole, &self.orientations))?;
         self.output.curves.extend(history::points(self.name, runs))?;
         self.numbers = self.window.numbers();
 
         let fits = growth::fit_all(runs, self.options);
-        warnings.extend(doubts::about(runs, &self.sets, &fits, self.options));
+        warnings.extend(warnings::about(runs, &self.sets, &fits, self.options));
         for fit in &fits {
-            self.output.fits.extend(fit.rows(self.name, runs))?;
-            if (fit.quantity, fit.pooled.law) == ("length", GrowthLaw::Exponential) {
-                self.average("lambda", runs, fit.lambdas(runs, self.options))?;
+            self.output.pooled.fits.extend(fit.rows(self.name, runs));
+            if let Some(name) = growth::lambda_name(fit.quantity)
+                && fit.pooled.law == GrowthLaw::Exponential
+            {
+                self.average(name, runs, fit.lambdas(runs, self.options))?;
             }
         }
         for (name, values) in history::event_totals(runs) {
@@ -148,8 +158,21 @@ impl<'a> Group<'a> {
         }
         self.test_scaling(runs)?;
         let rows = self.numbers.iter().map(|(name, value)| whole.number(name, *value));
+        self.output.pooled.numbers.extend(rows.clone());
         self.output.summary.extend(rows)?;
-        Ok(GroupSummary::new(self.name, runs, self.numbers, &fits))
+        self.fit_distributions();
+        Ok(())
+    }
+
+    /// A law that cannot be fitted, as to a perfect lattice, is left out.
+    fn fit_distributions(&mut self) {
+        let whole = self.scope(None, None);
+        for (statistic, runs) in SIZES.into_iter().zip(std::mem::take(&mut self.sizes)) {
+            let distribution = Distribution::of(runs);
+            let fits = DistributionLaw::ALL.into_iter().flat_map(|law| distribution.fit(law));
+            let rows = fits.map(|fit| whole.distribution_fit(statistic, &fit));
+            self.output.pooled.distribution_fits.extend(rows);
+        }
     }
 
     /// Records a number that each run gives once.

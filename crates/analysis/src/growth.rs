@@ -3,7 +3,8 @@
 use crate::fit::{Growth, clock, fit};
 use crate::frame::Totals;
 use crate::interval::{mean, student_95};
-use crate::run::Run;
+use crate::misfit::{Misfit, Observed};
+use crate::run::{Moment, Run};
 use crate::table::rows::FitRow;
 use crate::{Estimate, GrowthLaw, Options};
 
@@ -15,43 +16,77 @@ const LENGTHS: [(&str, Measure); 3] = [
     ("roughness", |totals| totals.roughness),
 ];
 
+/// The name in `summary.parquet` of a length's exponential rate in the time t/n_z.
+pub fn lambda_name(quantity: &str) -> Option<&'static str> {
+    match quantity {
+        "length" => Some("lambda"),
+        "roughness" => Some("roughness-lambda"),
+        _ => None,
+    }
+}
+
 /// One law of one length.
 pub struct Fitted {
     pub quantity: &'static str,
     pub chosen: bool,
+    /// The chosen law fits clearly better.
+    pub ruled_out: bool,
     pub pooled: Growth,
     /// One for each run; None if the run has too few frames.
     pub each: Vec<Option<Growth>>,
+    /// Of the runs together; None if they have no frame to spare.
+    pub misfit: Option<Misfit>,
 }
 
 pub fn fit_all(runs: &[&mut Run], options: &Options) -> Vec<Fitted> {
     let mut all = Vec::new();
     for (quantity, measure) in LENGTHS {
-        let points = |run: &Run| -> Vec<[f64; 2]> {
-            let frames = run.fitted(options).into_iter();
-            frames.filter_map(|f| Some([f.summary.time, measure(f.totals.as_ref()?)])).collect()
+        let observe = |frame: &Moment| {
+            let totals = frame.totals.as_ref()?;
+            let (time, facets) = (frame.summary.time, totals.facets as f64);
+            Some(Observed { time, length: measure(totals), facets })
         };
-        let points: Vec<_> = runs.iter().map(|run| points(run)).collect();
+        let frames: Vec<Vec<Observed>> = runs
+            .iter()
+            .map(|run| run.fitted(options).into_iter().filter_map(observe).collect())
+            .collect();
         let fitted = |law| {
-            let each: Vec<_> = points.iter().map(|points| fit(law, points)).collect();
+            let points = |run: &[Observed]| Vec::from_iter(run.iter().map(|f| [f.time, f.length]));
+            let each: Vec<_> = frames.iter().map(|run| fit(law, &points(run))).collect();
             // Leaving out the runs that do not suit a law would bias it.
-            let failed = each.iter().zip(&points).any(|(fit, p)| fit.is_none() && p.len() >= 2);
+            let failed = each.iter().zip(&frames).any(|(fit, run)| fit.is_none() && run.len() >= 2);
             let pooled = pool(&each.iter().flatten().copied().collect::<Vec<_>>())?;
-            (!failed).then_some(Fitted { quantity, chosen: false, pooled, each })
+            let tested = each.iter().zip(&frames);
+            let misfit =
+                Misfit::of(tested.filter_map(|(fit, run)| Some((fit.as_ref()?, &run[..]))));
+            (!failed).then_some(Fitted {
+                quantity,
+                chosen: false,
+                ruled_out: false,
+                pooled,
+                each,
+                misfit,
+            })
         };
         let mut fits: Vec<_> = GrowthLaw::ALL.into_iter().filter_map(fitted).collect();
         let law = options.fit.or_else(|| best(&fits));
-        fits.iter_mut().for_each(|fit| fit.chosen = Some(fit.pooled.law) == law);
+        let chosen = fits.iter().map(|fit| fit.pooled).find(|growth| Some(growth.law) == law);
+        for fit in &mut fits {
+            fit.chosen = Some(fit.pooled.law) == law;
+            fit.ruled_out = chosen.is_some_and(|chosen| beats(&chosen, &fit.pooled));
+        }
         all.extend(fits);
     }
     all
 }
 
 /// Over a short span of time any law fits, and noise would pick among them. So a law displaces an
-/// earlier one, fitted to the same frames, only if it does clearly better.
+/// earlier one, fitted to the same frames, only if it does clearly better. A law that misses the
+/// curve is never the best.
 fn best(fits: &[Fitted]) -> Option<GrowthLaw> {
     let span = fits.first()?.pooled.span;
-    let comparable = fits.iter().map(|fit| &fit.pooled).filter(|growth| growth.span == span);
+    let following = fits.iter().filter(|fit| !fit.misses()).map(|fit| &fit.pooled);
+    let comparable = following.filter(|growth| growth.span == span);
     // A steep power of a distant origin is an exponential in disguise.
     let doubles = |origin| span[1] - origin >= 2.0 * (span[0] - origin);
     let comparable = comparable.filter(|growth| growth.origin.is_none_or(doubles));
@@ -60,7 +95,7 @@ fn best(fits: &[Fitted]) -> Option<GrowthLaw> {
 }
 
 /// The margin is about 2, and wider when few frames are to spare.
-pub fn beats(one: &Growth, other: &Growth) -> bool {
+fn beats(one: &Growth, other: &Growth) -> bool {
     let residuals = one.residual.zip(other.residual);
     residuals.is_some_and(|(ours, theirs)| student_95(one.freedom) * ours.max(1e-9) < theirs)
 }
@@ -89,6 +124,10 @@ fn pool(fits: &[Growth]) -> Option<Growth> {
 }
 
 impl Fitted {
+    pub fn misses(&self) -> bool {
+        self.misfit.is_some_and(Misfit::is_too_large)
+    }
+
     pub fn rows(&self, group: &str, runs: &[&mut Run]) -> Vec<FitRow> {
         let each = runs.iter().zip(&self.each).filter_map(|(r, f)| Some((Some(r.number), (*f)?)));
         let rows = each.chain([(None, self.pooled)]).map(|(run, growth)| FitRow {
@@ -109,6 +148,9 @@ impl Fitted {
             start: growth.start,
             origin: growth.origin,
             residual: growth.residual,
+            ruled_out: run.is_none().then_some(self.ruled_out),
+            misfit: self.misfit.filter(|_| run.is_none()).map(|misfit| misfit.gap),
+            misfit_limit: self.misfit.filter(|_| run.is_none()).map(|misfit| misfit.limit),
         });
         rows.collect()
     }

@@ -2,6 +2,9 @@
 
 use serde::Serialize;
 
+/// The 99% point of Kolmogorov's distribution.
+pub(crate) const KOLMOGOROV_99: f64 = 1.63;
+
 /// Where an error bar comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]

@@ -14,7 +14,7 @@
 
 mod analyze;
 mod bins;
-mod doubts;
+mod distribution;
 mod ensemble;
 mod error;
 mod fit;
@@ -23,17 +23,22 @@ mod group;
 mod growth;
 mod history;
 mod interval;
+mod misfit;
 mod options;
 mod output;
 mod read;
+mod recipe;
+mod repeats;
 mod run;
 mod scaling;
 mod statistic;
 mod summary;
 mod table;
 mod tally;
+mod warnings;
 
 pub use analyze::{analyze, analyze_with_progress};
+pub use distribution::{Distribution, DistributionFit, DistributionLaw};
 pub use error::Error;
 pub use interval::{ErrorKind, Estimate};
 pub use options::{BigTable, GrowthLaw, Options};

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::bins::edge;
 use crate::frame::{Census, Histograms};
 use crate::run::Run;
+use crate::summary::{Rows, Summary};
 use crate::table::rows::*;
 use crate::table::{Row, Table};
 use crate::{BigTable, Error, Options};
@@ -25,7 +26,10 @@ pub struct Output {
     histograms: Table<HistogramRow>,
     pub curves: Table<CurveRow>,
     pub summary: Table<SummaryRow>,
-    pub fits: Table<FitRow>,
+    fits: Table<FitRow>,
+    distribution_fits: Table<DistributionFitRow>,
+    /// Kept for the summary. All but its numbers are written when the tables are published.
+    pub pooled: Rows,
 }
 
 /// What `facets.parquet` would hold for this surface alone, with no regard to a scan's window.
@@ -53,6 +57,8 @@ impl Output {
             curves: start(folder)?,
             summary: start(folder)?,
             fits: start(folder)?,
+            distribution_fits: start(folder)?,
+            pooled: Rows::default(),
         })
     }
 
@@ -121,15 +127,15 @@ impl Output {
     }
 
     fn run(&mut self, run: &Run) -> Result<(), Error> {
-        self.runs.extend([RunRow {
+        self.pooled.runs.push(RunRow {
             run: run.number,
             frame: None,
             group: run.group.clone(),
             frames: run.frames.len() as u32,
             length_unit: run.provenance.length_unit.clone(),
             provenance: provenance(run).to_string(),
-        }])?;
-        self.frames.extend((0..run.frames.len()).map(|index| run.row(index)))?;
+        });
+        self.pooled.frames.extend((0..run.frames.len()).map(|index| run.row(index)));
         self.events.extend((0..).zip(&run.frames).flat_map(|(frame, moment)| {
             moment.summary.events.iter().map(move |(kind, count)| EventRow {
                 run: run.number,
@@ -140,9 +146,14 @@ impl Output {
         }))
     }
 
-    /// Moves the tables into place, and returns their names.
-    pub fn publish(mut self, runs: &[Run], options: &Options) -> Result<Vec<String>, Error> {
+    /// Moves the tables into place, and returns their summary, with no warnings yet.
+    pub fn publish(mut self, runs: &[Run], options: &Options) -> Result<Summary, Error> {
         runs.iter().try_for_each(|run| self.run(run))?;
+        let groups = self.pooled.groups();
+        self.runs.extend(self.pooled.runs)?;
+        self.frames.extend(self.pooled.frames)?;
+        self.fits.extend(self.pooled.fits)?;
+        self.distribution_fits.extend(self.pooled.distribution_fits)?;
         let made =
             json!({"options": options, "runs": runs.iter().map(provenance).collect::<Value>()});
         let made = &made.to_string();
@@ -156,6 +167,7 @@ impl Output {
             (CurveRow::FILE, Some(self.curves.finish(made)?)),
             (SummaryRow::FILE, Some(self.summary.finish(made)?)),
             (FitRow::FILE, Some(self.fits.finish(made)?)),
+            (DistributionFitRow::FILE, Some(self.distribution_fits.finish(made)?)),
         ];
         // The folder must never mix two analyses: take turns where the system can lock a folder,
         // and clear the old tables first in case we are killed halfway.
@@ -168,14 +180,14 @@ impl Output {
             }
         }
         let written = tables.into_iter().filter_map(|(name, table)| Some((name, table?)));
-        written.map(|(name, table)| table.publish().map(|()| name.into())).collect()
+        let tables = written.map(|(name, table)| table.publish().map(|()| name.into()));
+        Ok(Summary { groups, warnings: Vec::new(), tables: tables.collect::<Result<_, _>>()? })
     }
 }
 
 fn provenance(run: &Run) -> Value {
-    let recipe = &run.provenance.recipe;
     json!({
-        "recipe": serde_json::from_str(recipe).unwrap_or_else(|_| Value::from(recipe.as_str())),
+        "recipe": run.recipe(),
         "length-unit": run.provenance.length_unit,
         "window": run.provenance.window,
     })

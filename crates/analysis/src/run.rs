@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use facetflow_format::{FrameSummary, Provenance, Reader};
+use serde_json::Value;
 
 use crate::frame::{Quantity, Totals};
 use crate::table::rows::FrameRow;
@@ -76,6 +77,12 @@ impl Run {
             frames,
             stopped_short,
         })
+    }
+
+    /// How the run was made, as its file records it.
+    pub fn recipe(&self) -> Value {
+        let recipe = &self.provenance.recipe;
+        serde_json::from_str(recipe).unwrap_or_else(|_| Value::from(recipe.as_str()))
     }
 
     pub fn window(&self) -> impl DoubleEndedIterator<Item = &Moment> + Clone {

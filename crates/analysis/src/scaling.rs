@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::Statistic;
 use crate::ensemble::Ensemble;
+use crate::interval::KOLMOGOROV_99;
 
 /// A drift that still counts as none.
 const TOLERANCE: f64 = 0.01;
-/// The 99% point of Kolmogorov's distribution.
-const KOLMOGOROV_99: f64 = 1.63;
 /// A test that would pass a larger drift than this shows nothing.
 const WIDEST_THRESHOLD: f64 = 0.1;
 /// Half, with room for frames that land a little off their goals.

@@ -58,15 +58,21 @@ impl Histograms {
         }
     }
 
+    /// The stored histograms that make up one series of a density.
+    pub fn parts(&self, density: Statistic, series: &str) -> impl Iterator<Item = &Histogram> {
+        let (source, is_whole) = (Self::source(density).0, ["", "all"].contains(&series));
+        let ours = move |name: &Name| name.0 == source && (is_whole || name.1 == series);
+        self.0.iter().filter(move |(name, _)| ours(name)).map(|(_, part)| part)
+    }
+
     /// The share in each bin, for every density that these histograms make up.
     pub fn densities(&self, bins: &Bins) -> Vec<(Name, Tally)> {
         let parts = self.0.iter().map(|(&name, histogram)| (name, bins.tally([histogram])));
         let mut densities: Vec<_> = parts.collect();
         for name in [(Area, ""), (Perimeter, ""), (EdgeLength, "all")] {
-            let source = Self::source(name.0).0;
-            let parts: Vec<_> = self.0.iter().filter(|(name, _)| name.0 == source).collect();
+            let parts: Vec<_> = self.parts(name.0, name.1).collect();
             if !parts.is_empty() {
-                densities.push((name, bins.tally(parts.into_iter().map(|(_, part)| part))));
+                densities.push((name, bins.tally(parts)));
             }
         }
         densities

@@ -1,6 +1,6 @@
 //! What a figure needs.
 
-use crate::ErrorKind;
+use crate::interval::{ErrorKind, Estimate};
 use crate::table::rows::CurveRow;
 
 /// Which curves of a statistic to read. The last four fields concern densities only.
@@ -44,7 +44,10 @@ pub struct Curve {
     pub error_kind: ErrorKind,
     /// In rising x. Every number is finite.
     pub points: Vec<Point>,
-    /// The law fitted to it.
+    /// The settings in which its runs differ, such as the law. If there are any, its errors are
+    /// not those of a sample.
+    pub varied: Vec<String>,
+    /// The law fitted to it, unless none fits.
     pub fit: Option<Fit>,
     /// For [`Statistic::Scaling`](crate::Statistic::Scaling), when the scaling state sets in.
     pub onset: Option<f64>,
@@ -86,8 +89,14 @@ pub struct Fit {
     pub model: Model,
     /// Its main parameter.
     pub value: f64,
+    /// That parameter's standard error.
+    pub error: Option<f64>,
     /// That parameter's 95% confidence interval.
     pub interval: Option<[f64; 2]>,
+    /// For an exponential, λ in y ∝ exp(λ t/n_z), as `analyze` prints it.
+    pub lambda: Option<Estimate>,
+    /// True for a law that was asked for by name, and that does not follow the curve.
+    pub misses: bool,
     /// Points of the law, over the range fitted.
     pub line: Vec<[f64; 2]>,
 }

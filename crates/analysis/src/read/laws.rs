@@ -5,6 +5,8 @@ use std::path::Path;
 use super::{Curve, Fit, Model};
 use crate::fit::clock;
 use crate::frame::Quantity;
+use crate::growth::lambda_name;
+use crate::interval::Estimate;
 use crate::table::rows::{FitRow, SummaryRow};
 use crate::{Error, GrowthLaw, Statistic, table};
 
@@ -16,8 +18,14 @@ pub fn attach(folder: &Path, statistic: Statistic, curves: &mut [Curve]) -> Resu
             let quantity = if statistic == Statistic::Coarsening { "length" } else { "roughness" };
             let mut fits: Vec<FitRow> = table::read(folder, None)?;
             fits.retain(|fit| fit.run.is_none() && fit.chosen && fit.quantity == quantity);
+            let mut lambdas: Vec<SummaryRow> = table::read(folder, None)?;
+            lambdas
+                .retain(|row| row.run.is_none() && Some(&*row.quantity) == lambda_name(quantity));
             for curve in curves {
-                curve.fit = fits.iter().find(|fit| fit.group == curve.group).and_then(growth);
+                let lambda =
+                    lambdas.iter().find(|row| row.group == curve.group).map(SummaryRow::estimate);
+                let fit = fits.iter().find(|fit| fit.group == curve.group);
+                curve.fit = fit.and_then(|fit| growth(fit, lambda));
             }
         }
         Statistic::Lewis | Statistic::AboavWeaire | Statistic::Scaling => {
@@ -45,7 +53,7 @@ pub fn attach(folder: &Path, statistic: Statistic, curves: &mut [Curve]) -> Resu
     Ok(())
 }
 
-fn growth(fit: &FitRow) -> Option<Fit> {
+fn growth(fit: &FitRow, lambda: Option<Estimate>) -> Option<Fit> {
     let model = match GrowthLaw::ALL.into_iter().find(|law| law.name() == fit.law)? {
         GrowthLaw::Exponential => Model::Exponential,
         GrowthLaw::Power => Model::Power,
@@ -58,7 +66,15 @@ fn growth(fit: &FitRow) -> Option<Fit> {
         [time, fit.start * (fit.value * (x - from)).exp()]
     });
     let line = line.filter(|point| point.iter().all(|value| value.is_finite())).collect();
-    Some(Fit { model, value: fit.value, interval: fit.low.zip(fit.high).map(Into::into), line })
+    Some(Fit {
+        model,
+        value: fit.value,
+        error: fit.error,
+        interval: fit.low.zip(fit.high).map(Into::into),
+        lambda: lambda.filter(|_| model == Model::Exponential),
+        misses: fit.misfit.zip(fit.misfit_limit).is_some_and(|(gap, limit)| gap > limit),
+        line,
+    })
 }
 
 /// A least-squares line passes through the mean of the facets it was fitted to.
@@ -71,7 +87,10 @@ fn straight(curve: &Curve, model: Model, number: &SummaryRow) -> Option<Fit> {
     (facets > 0.0).then(|| Fit {
         model,
         value: number.value,
-        interval: number.low.zip(number.high).map(Into::into),
+        error: number.error,
+        interval: number.estimate().interval,
+        lambda: None,
+        misses: false,
         line: points.iter().map(|point| [point.x, y0 + slope * (point.x - x0)]).collect(),
     })
 }

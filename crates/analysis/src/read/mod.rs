@@ -9,10 +9,14 @@ use std::path::{Path, PathBuf};
 
 pub use curve::{Curve, Fit, Model, Point, Query};
 
+use serde_json::Value;
+
+use crate::distribution::{Distribution, RunCounts};
 use crate::interval::mean;
-use crate::table::rows::{CurveRow, FrameRow, RunRow};
+use crate::summary::{Rows, Summary};
+use crate::table::rows::{CurveRow, DistributionFitRow, FrameRow, RunRow};
 use crate::table::{self, Row};
-use crate::{Error, ErrorKind, Statistic};
+use crate::{Error, ErrorKind, Statistic, recipe};
 
 /// Side counts up to this one are listed even where no facet has them.
 const LISTED_SIDES: f64 = 30.0;
@@ -23,6 +27,8 @@ pub struct Tables {
     folder: PathBuf,
     runs: Vec<RunRow>,
     frames: Vec<FrameRow>,
+    /// By group, the settings in which its runs differ.
+    varied: BTreeMap<String, Vec<String>>,
 }
 
 impl Tables {
@@ -33,14 +39,39 @@ impl Tables {
             let advice = "statistics are read from the folder that `facetflow analyze` writes";
             return Err(Error::table(folder, format!("{found}; {advice}")));
         }
-        let (runs, frames) = (table::read(folder, None)?, table::read(folder, None)?);
-        Ok(Tables { folder: folder.into(), runs, frames })
+        let runs: Vec<RunRow> = table::read(folder, None)?;
+        let mut recipes = BTreeMap::<String, Vec<Value>>::new();
+        for run in &runs {
+            recipes.entry(run.group.clone()).or_default().push(run.recipe());
+        }
+        let varied = recipes.into_iter().map(|(group, runs)| (group, recipe::varied(&runs)));
+        let frames = table::read(folder, None)?;
+        Ok(Tables { folder: folder.into(), runs, frames, varied: varied.collect() })
     }
 
     /// The unit of length, if all groups have the same one.
     pub fn length_unit(&self) -> Option<&str> {
         let unit = &self.runs.first()?.length_unit;
         unit.as_deref().filter(|_| self.runs.iter().all(|run| run.length_unit == *unit))
+    }
+
+    /// What [`analyze`](crate::analyze) returned when it wrote these tables, without its warnings.
+    pub fn summary(&self) -> Result<Summary, Error> {
+        let folder = &self.folder;
+        // Release 0.1 did not write this table.
+        let has_fits = folder.join(DistributionFitRow::FILE).exists();
+        let rows = Rows {
+            runs: self.runs.clone(),
+            frames: self.frames.clone(),
+            numbers: table::read(folder, None)?,
+            fits: table::read(folder, None)?,
+            distribution_fits: if has_fits { table::read(folder, None)? } else { Vec::new() },
+        };
+        let entries = std::fs::read_dir(folder).map_err(|cause| Error::table(folder, cause))?;
+        let names = entries.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        let mut tables: Vec<String> = names.filter(|name| name.ends_with(".parquet")).collect();
+        tables.sort();
+        Ok(Summary { groups: rows.groups(), warnings: Vec::new(), tables })
     }
 
     /// The curves of a statistic, pooled over runs, ordered by group, frame and series.
@@ -80,6 +111,32 @@ impl Tables {
         Ok(curves)
     }
 
+    /// The values behind each of these curves of a density, whatever bins the curves have.
+    pub fn distributions(
+        &self,
+        statistic: Statistic,
+        curves: &[Curve],
+    ) -> Result<Vec<Distribution>, Error> {
+        if !statistic.is_density() {
+            return Err(Error::Invalid(format!("`{statistic}` is not a density")));
+        }
+        let each_frame = curves.iter().any(|curve| curve.frame.is_some());
+        let histograms = rebin::load(self, statistic, each_frame)?;
+        let behind = |curve: &Curve| {
+            let mut runs = BTreeMap::<u32, RunCounts>::new();
+            for row in self.frames.iter().filter(|row| row.group == curve.group) {
+                if curve.frame.map_or(row.in_window, |frame| frame == row.frame)
+                    && let Some(frame) = histograms.get(&[row.run, row.frame])
+                {
+                    let parts = frame.parts(statistic, &curve.series);
+                    runs.entry(row.run).or_default().add_frame(parts);
+                }
+            }
+            Distribution::of(runs.into_values().collect())
+        };
+        Ok(curves.iter().map(behind).collect())
+    }
+
     fn curve(&self, frame: Option<u32>, rows: Vec<CurveRow>) -> Curve {
         let (group, series) = (rows[0].group.clone(), rows[0].series.clone());
         let frames: Vec<_> = self
@@ -99,6 +156,7 @@ impl Tables {
             runs: rows.iter().map(|row| row.runs).max().unwrap_or(0),
             error_kind: with_error.map_or(ErrorKind::None, |row| ErrorKind::named(&row.error_kind)),
             points: rows.into_iter().map(Point::from_row).collect(),
+            varied: self.varied.get(&group).cloned().unwrap_or_default(),
             fit: None,
             onset: None,
             group,

@@ -20,7 +20,7 @@ pub fn points(
     query: &Query,
 ) -> Result<Vec<CurveRow>, Error> {
     check(query)?;
-    let frames = load(tables, statistic, query)?;
+    let frames = load(tables, statistic, query.each_frame)?;
     if frames.is_empty() {
         return Ok(Vec::new());
     }
@@ -77,12 +77,12 @@ fn check(query: &Query) -> Result<(), Error> {
 }
 
 /// The histograms of each run and frame that is wanted.
-fn load(
+pub fn load(
     tables: &Tables,
     statistic: Statistic,
-    query: &Query,
+    each_frame: bool,
 ) -> Result<BTreeMap<[u32; 2], Histograms>, Error> {
-    let wanted = tables.frames.iter().filter(|row| query.each_frame || row.in_window);
+    let wanted = tables.frames.iter().filter(|row| each_frame || row.in_window);
     let mut frames: BTreeMap<_, _> =
         wanted.map(|row| ([row.run, row.frame], Histograms::default())).collect();
     let (source, series) = Histograms::source(statistic);

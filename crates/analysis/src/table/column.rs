@@ -3,8 +3,11 @@
 use std::sync::Arc;
 
 use arrow::array::{
-    Array, ArrayRef, BooleanArray, Float64Array, Int32Array, Int64Array, RecordBatch, StringArray,
+    Array, ArrayRef, AsArray, BooleanArray, Float64Array, Int32Array, Int64Array, RecordBatch,
+    StringArray, new_null_array,
 };
+use arrow::compute::{CastOptions, cast_with_options};
+use arrow::datatypes::{DataType, Float64Type};
 
 /// A row of one table. Made by [`row!`].
 pub trait Row: Sized {
@@ -13,7 +16,7 @@ pub trait Row: Sized {
 
     fn to_batch(rows: &[Self]) -> RecordBatch;
 
-    /// Fails with the name of a column that is missing or of another type.
+    /// Fails with the name of a column that is missing, or whose values do not suit it.
     fn from_batch(batch: &RecordBatch) -> Result<Vec<Self>, &'static str>;
 }
 
@@ -24,6 +27,29 @@ pub trait Column: Sized + 'static {
     fn to_array<'a>(values: impl Iterator<Item = &'a Self>) -> ArrayRef;
 
     fn from_array(array: &dyn Array) -> Option<Vec<Self>>;
+}
+
+/// A column in the type that we write it in, if no value changes on the way.
+///
+/// Other programs store the same values in other types: whole numbers as wider ones, or as floats
+/// if they have gaps, and a column of gaps with no type at all.
+fn recast(array: &dyn Array, wanted: &DataType) -> Option<ArrayRef> {
+    let strict = CastOptions { safe: false, ..CastOptions::default() };
+    let cast = |array: &dyn Array, to: &DataType| cast_with_options(array, to, &strict).ok();
+    let found = array.data_type();
+    if found.is_floating() && wanted.is_numeric() {
+        // pandas marks a gap among numbers with NaN.
+        let floats = cast(array, &DataType::Float64)?;
+        let floats: Float64Array =
+            floats.as_primitive::<Float64Type>().unary_opt(|x| (!x.is_nan()).then_some(x));
+        let fits = wanted.is_floating() || floats.iter().flatten().all(|x| x.fract() == 0.0);
+        return cast(&floats, wanted).filter(|_| fits);
+    }
+    if found == wanted || (found.is_integer() && wanted.is_numeric()) {
+        cast(array, wanted)
+    } else {
+        (array.logical_null_count() == array.len()).then(|| new_null_array(wanted, array.len()))
+    }
 }
 
 macro_rules! column {
@@ -48,6 +74,7 @@ macro_rules! column {
             }
 
             fn from_array(array: &dyn Array) -> Option<Vec<Self>> {
+                let array = recast(array, <$array>::new_null(0).data_type())?;
                 let values = array.as_any().downcast_ref::<$array>()?.iter();
                 values.map(|value| value.map_or(Some(None), |$theirs| $load.map(Some))).collect()
             }

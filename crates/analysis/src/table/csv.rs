@@ -47,7 +47,7 @@ pub fn table_to_csv(table: &Path, csv: &Path) -> Result<u64, Error> {
             rows += 1;
         }
     }
-    let synced = file.flush().and_then(|()| file.get_ref().sync_all());
+    let synced = file.flush().and_then(|()| facetflow_format::sync_to_disk(file.get_ref()));
     synced.map_err(|cause| Error::write(csv, cause))?;
     staged.publish()?;
     Ok(rows)

@@ -12,7 +12,9 @@ use std::path::Path;
 
 use arrow::array::{AsArray, BooleanArray, RecordBatch};
 use arrow::compute::filter_record_batch;
-use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_reader::{
+    ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
 
 pub use column::Row;
 pub use csv::table_to_csv;
@@ -31,9 +33,13 @@ fn open(path: &Path) -> Result<ParquetRecordBatchReader, Error> {
     if !seal::is_intact(&file).map_err(|cause| Error::table(path, cause))? {
         return Err(Error::table(path, "the table is damaged: it does not match its checksum"));
     }
-    let builder =
-        ParquetRecordBatchReaderBuilder::try_new(file).map_err(|cause| damaged(path, cause))?;
-    let layout = builder.schema().metadata().get(LAYOUT_KEY);
+    // The Arrow types that another program notes in the file, such as categories, say only how it
+    // held the values, and the reader panics on some.
+    let plain = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
+    let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(file, plain)
+        .map_err(|cause| damaged(path, cause))?;
+    let mut notes = builder.metadata().file_metadata().key_value_metadata().into_iter().flatten();
+    let layout = notes.find(|note| note.key == LAYOUT_KEY).and_then(|note| note.value.as_ref());
     if layout.is_some_and(|layout| layout.parse().is_ok_and(|layout: u32| layout > LAYOUT)) {
         return Err(Error::table(path, "a newer version of facetflow wrote this table"));
     }

@@ -1,6 +1,9 @@
 //! The tables' columns. `docs/statistics.md` defines each one.
 
+use serde_json::Value;
+
 use super::column::row;
+use crate::interval::{ErrorKind, Estimate};
 
 row! {
     /// An input file.
@@ -148,6 +151,34 @@ row! {
         start: f64,
         origin: Option<f64>,
         residual: Option<f64>,
+        ruled_out: Option<bool>,
+        misfit: Option<f64>,
+        misfit_limit: Option<f64>,
+    }
+}
+
+row! {
+    /// A law of the area or perimeter distribution.
+    DistributionFitRow in "distribution-fits.parquet" {
+        run: Option<u32>,
+        frame: Option<u32>,
+        group: String,
+        statistic: String,
+        law: String,
+        shape: f64,
+        shape_error: Option<f64>,
+        shape_low: Option<f64>,
+        shape_high: Option<f64>,
+        scale: f64,
+        scale_error: Option<f64>,
+        scale_low: Option<f64>,
+        scale_high: Option<f64>,
+        error_kind: String,
+        runs: u32,
+        count: u64,
+        log_likelihood: f64,
+        distance: f64,
+        distance_limit: f64,
     }
 }
 
@@ -163,5 +194,24 @@ row! {
         kind: String,
         resolutions: u32,
         chosen: u32,
+    }
+}
+
+impl RunRow {
+    /// How the run was made.
+    pub fn recipe(&self) -> Value {
+        serde_json::from_str::<Value>(&self.provenance).unwrap_or_default()["recipe"].clone()
+    }
+}
+
+impl SummaryRow {
+    pub fn estimate(&self) -> Estimate {
+        Estimate {
+            value: self.value,
+            error: self.error,
+            interval: self.low.zip(self.high).map(Into::into),
+            error_kind: ErrorKind::named(&self.error_kind),
+            runs: self.runs,
+        }
     }
 }

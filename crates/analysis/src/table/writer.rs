@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use arrow::datatypes::DataType;
-use facetflow_format::temporary_beside;
+use facetflow_format::{sync_to_disk, temporary_beside};
 use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::ArrowWriterOptions;
 use parquet::basic::{Compression, Encoding};
@@ -103,7 +103,7 @@ impl<R: Row> Table<R> {
         self.writer.finish().map_err(|cause| failed(path, cause))?;
         let file = self.writer.inner();
         seal::seal(file)
-            .and_then(|()| file.sync_all())
+            .and_then(|()| sync_to_disk(file))
             .map_err(|cause| Error::write(path, cause))?;
         Ok(self.staged)
     }

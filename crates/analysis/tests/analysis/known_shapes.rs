@@ -124,7 +124,7 @@ fn event_rates_are_for_each_facet_and_unit_of_time() {
 #[test]
 fn a_short_window_does_not_pass_for_a_power_law() {
     // A power fits the first times a little better, and the second exactly but with exponent 7.
-    for times in [[1.0, 1.85, 2.6, 4.2], [0.0, 1.0, 2.0, 3.0].map(|i| (i * LN_2 / 7.0).exp())] {
+    for times in [[1.0, 1.33, 1.64, 2.08], [0.0, 1.0, 2.0, 3.0].map(|i| (i * LN_2 / 7.0).exp())] {
         let study = Study::of(&doubling(&times));
         let summary = study.analyze(json!({"from-frame": 0}));
         assert_eq!(study.curve(Statistic::Coarsening).fit.unwrap().model, Model::Exponential);

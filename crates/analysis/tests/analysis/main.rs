@@ -3,6 +3,7 @@
 mod bad_input;
 mod files;
 mod known_shapes;
+mod misleading;
 mod pooling;
 mod random_surfaces;
 mod support;

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::Options;
 use crate::growth::Fitted;
-use crate::options::DEFAULT_FROM_FRACTION;
+use crate::options::{DEFAULT_FROM_FRACTION, Options};
+use crate::recipe::{self, Difference};
 use crate::run::{Moment, Run};
 
 /// `orientations` holds each run's set of gradients.
@@ -17,8 +17,8 @@ pub fn about(
     let first = &runs[0];
     let like_first = format!("as {}", first.path.display());
     let mut warnings = Vec::new();
-    let mut warn = |doubtful: &dyn Fn(usize, &Run) -> bool, message: &str| {
-        let mut found = runs.iter().enumerate().filter(|(index, run)| doubtful(*index, run));
+    let mut warn = |applies: &dyn Fn(usize, &Run) -> bool, message: &str| {
+        let mut found = runs.iter().enumerate().filter(|(index, run)| applies(*index, run));
         if let Some((_, run)) = found.next() {
             let others = match found.count() {
                 0 => String::new(),
@@ -43,11 +43,37 @@ pub fn about(
         &|_, run| run.window().any(|frame| frame.totals.is_none()),
         "a frame in the window has no facet wholly inside the scan, and gives no statistics",
     );
+    let starts: Vec<_> = runs.iter().map(|run| likeness(&run.frames[0])).collect();
     warn(
-        &|index, run| runs[..index].iter().any(|other| start(other) == start(run)),
+        &|index, _| starts[index].is_some() && starts[..index].contains(&starts[index]),
         "it starts from the same surface as an earlier input, so the runs are not independent and \
          the error bars may be too small",
     );
+    let ends: Vec<_> = runs.iter().filter_map(|run| likeness(run.frames[1..].last()?)).collect();
+    warn(
+        &|index, run| {
+            let own_end = run.frames[1..].last().and_then(likeness);
+            starts[index].is_some_and(|start| Some(start) != own_end && ends.contains(&start))
+        },
+        "it goes on from where another input ends, so the runs are not independent and the error \
+         bars may be too small",
+    );
+    let first_recipe = first.recipe();
+    let differences: Vec<_> =
+        runs.iter().map(|run| recipe::differences(&run.recipe(), &first_recipe)).collect();
+    let mut named = BTreeSet::new();
+    for Difference { name, values: [value, usual] } in differences.iter().flatten() {
+        if named.insert(name) {
+            warn(
+                &|index, _| differences[index].iter().any(|other| other.name == *name),
+                &format!(
+                    "not the same {} {like_first} ({value} against {usual}), but pooled with it; \
+                     group labels keep runs apart",
+                    name.trim_start_matches("the ")
+                ),
+            );
+        }
+    }
     warn(
         &|index, _| orientations[index] != orientations[0],
         &format!(
@@ -66,29 +92,41 @@ pub fn about(
         ),
     );
 
-    let mut fits = fits.iter().filter(|fit| fit.quantity == "length").peekable();
-    if let Some(&fit) = fits.peek() {
+    let of_length = || fits.iter().filter(|fit| fit.quantity == "length");
+    if let Some(fit) = of_length().next() {
         warn(
             &|index, _| fit.each[index].is_none(),
             "fewer than two frames to fit, so it is left out of the coarsening law",
         );
     }
-    if let Some(law) = options.fit.filter(|_| !fits.any(|fit| fit.chosen)) {
-        warn(
+    match (of_length().find(|fit| fit.chosen), options.fit) {
+        (None, Some(law)) => warn(
             &|_, _| true,
             &format!(
                 "no {} law was fitted: the window has too few frames, or they fix no origin of time",
                 law.name()
             ),
-        );
+        ),
+        (None, None) if of_length().next().is_some() => warn(
+            &|_, _| true,
+            "no coarsening law fits the window; a later or shorter one may leave out a transient",
+        ),
+        (Some(fit), Some(law)) if fit.misses() => warn(
+            &|_, _| true,
+            &format!(
+                "the {} law that was asked for misses the curve, so its value depends on the window",
+                law.name()
+            ),
+        ),
+        _ => {}
     }
     warnings
 }
 
-/// Enough of a run's first frame to recognise it.
-fn start(run: &Run) -> impl PartialEq {
-    let frame = &run.frames[0];
-    (frame.summary.facets, frame.totals.map(|totals| [totals.edge_length, totals.roughness]))
+/// Enough of a frame to recognise it. Every bare floor is like every other, and has none.
+fn likeness(frame: &Moment) -> Option<[f64; 3]> {
+    let totals = frame.totals.filter(|totals| totals.edges > 0)?;
+    Some([totals.facets as f64, totals.edge_length, totals.roughness])
 }
 
 fn same_stage(a: &Moment, b: &Moment) -> bool {
