@@ -76,6 +76,15 @@ impl Axis {
         }
     }
 
+    /// The value that lies this share of the way along.
+    pub fn value(&self, share: f64) -> f64 {
+        if self.log {
+            (self.low.ln() + share * (self.high.ln() - self.low.ln())).exp()
+        } else {
+            self.low + share * (self.high - self.low)
+        }
+    }
+
     pub fn holds(&self, value: f64) -> bool {
         (-1e-9..=1.0 + 1e-9).contains(&self.share(value))
     }
@@ -182,8 +191,10 @@ impl Ranged for Axis {
     type FormatOption = NoDefaultFormatting;
     type ValueType = f64;
 
+    /// A value beyond either end, or below a log axis's reach, is put at that end.
     fn map(&self, value: &f64, (start, end): (i32, i32)) -> i32 {
-        start + (self.share(*value).clamp(0.0, 1.0) * f64::from(end - start)).round() as i32
+        let share = self.share(value.max(self.low)).min(1.0);
+        start + (share * f64::from(end - start)).round() as i32
     }
 
     fn key_points<Hint: KeyPointHint>(&self, _: Hint) -> Vec<f64> {

@@ -73,6 +73,10 @@ impl Plot {
         matches!(self, Plot::Surface | Plot::Oblique | Plot::Grid | Plot::Animation)
     }
 
+    pub(crate) fn takes_fits(self) -> bool {
+        matches!(self, Plot::Area | Plot::Perimeter)
+    }
+
     pub(crate) fn has_bins(self) -> bool {
         self.to_string().parse().is_ok_and(Statistic::is_density)
     }

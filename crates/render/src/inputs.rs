@@ -18,6 +18,11 @@ pub fn render(inputs: &[PathBuf], output: &Path, options: &Options) -> Result<Re
     let written = [Some(output.to_owned()), options.save_data.then(|| data_path(output))];
     let written: Vec<PathBuf> =
         written.iter().flatten().filter_map(|path| path.canonicalize().ok()).collect();
+    let is_written =
+        |file: &&PathBuf| file.canonicalize().is_ok_and(|path| written.contains(&path));
+    if let Some(file) = options.compare.iter().find(is_written) {
+        refuse!("{} is an input, and will not be overwritten", file.display());
+    }
     for input in inputs {
         let name = input.display();
         match input.canonicalize() {

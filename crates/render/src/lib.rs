@@ -34,7 +34,11 @@ mod text;
 pub use chart::{Chart, Series, Style, draw_charts};
 pub use choices::{Colour, Edges, Legend, Overlay, Plot, Scale};
 pub use error::Error;
+pub use facetflow_analysis::DistributionLaw;
 pub use inputs::render;
 pub use options::Options;
 pub use output::Rendered;
 pub use surface::{Panel, draw_fit, draw_surfaces};
+
+/// The licence of the typeface that is compiled in, which must go with every copy of a program.
+pub const FONT_LICENCE: &str = include_str!("../LICENSE-DejaVu");

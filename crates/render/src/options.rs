@@ -1,5 +1,6 @@
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use facetflow_analysis::DistributionLaw;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -91,6 +92,44 @@ pub struct Options {
         arg(long, value_name = "NAME,...", value_delimiter = ',', help_heading = "Charts")
     )]
     pub series: Vec<String>,
+    /// Laws to fit to the area or perimeter distribution, by maximum likelihood, and draw
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            value_enum,
+            value_name = "LAW,...",
+            value_delimiter = ',',
+            help_heading = "Charts"
+        )
+    )]
+    pub fit: Vec<DistributionLaw>,
+    /// Your own CSV to draw over the chart: one column of values, or x, y and optionally y's error
+    #[cfg_attr(feature = "clap", arg(long, value_name = "FILE", help_heading = "Charts"))]
+    pub compare: Vec<PathBuf>,
+    /// Which of its columns to read, by title or by number from 1 [default: all]
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long,
+            alias = "compare-column",
+            value_name = "NAME,...",
+            value_delimiter = ',',
+            help_heading = "Charts"
+        )
+    )]
+    pub compare_columns: Vec<String>,
+    /// A name for each such file in the legend [default: the file's]
+    #[cfg_attr(
+        feature = "clap",
+        arg(
+            long = "compare-label",
+            alias = "compare-labels",
+            value_name = "TEXT",
+            help_heading = "Charts"
+        )
+    )]
+    pub compare_labels: Vec<String>,
 
     /// What the colours stand for [default: orientation]
     #[cfg_attr(
@@ -178,12 +217,26 @@ impl Options {
                 "an overlay of groups pools the frames that were analysed, so `frame` and `snapshots` cannot pick among them"
             );
         }
-        for label in
-            [&self.title, &self.x_label, &self.y_label].into_iter().flatten().chain(&self.labels)
-        {
-            if label.chars().count() > LONGEST_LABEL {
-                refuse!("a label may have at most {LONGEST_LABEL} characters");
-            }
+        if self.compare_columns.len() > 3 {
+            refuse!("`compare-columns` names one column of values, or those of x, y and y's error");
+        }
+        let (labels, files) = (self.compare_labels.len(), self.compare.len());
+        if labels != 0 && labels != files {
+            refuse!(
+                "give one of `compare-labels` for each file to compare, not {labels} for {files}"
+            );
+        }
+        self.check_labels()
+    }
+
+    fn check_labels(&self) -> Result<()> {
+        let axes = [&self.x_label, &self.y_label].into_iter().flatten();
+        let labels = axes.chain(&self.labels).chain(&self.compare_labels).map(String::as_str);
+        let title = self.title.as_deref().unwrap_or_default();
+        if labels.clone().chain([title]).any(|label| label.chars().count() > LONGEST_LABEL) {
+            refuse!("a label may have at most {LONGEST_LABEL} characters");
+        }
+        for label in labels.chain(text::title_lines(title)) {
             text::typeset(label, Font::Regular).map_err(Error::Input)?;
         }
         Ok(())
@@ -247,6 +300,9 @@ impl Options {
             ("bins", self.bins.is_some(), plot.has_bins()),
             ("overlay", self.overlay.is_some(), chart),
             ("series", !self.series.is_empty(), chart),
+            ("fit", !self.fit.is_empty(), plot.takes_fits()),
+            ("compare", !self.compare.is_empty(), chart),
+            ("compare-columns", !self.compare_columns.is_empty(), !self.compare.is_empty()),
             ("colour", self.colour.is_some(), surface),
             ("edges", self.edges.is_some(), surface),
             ("window", self.window.is_some(), surface),

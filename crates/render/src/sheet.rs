@@ -13,6 +13,8 @@ pub const MARGIN: i32 = MM / 2;
 /// Widths that fit one and two columns of most journals.
 const COLUMN: f64 = 85.0;
 const FULL_PAGE: f64 = 175.0;
+/// The height that leaves a journal's page room for a caption.
+const PAGE_HEIGHT: f64 = 220.0;
 
 /// The pen for axes and frames: half a point, the least that many journals take.
 pub fn rule() -> ShapeStyle {
@@ -65,6 +67,12 @@ impl Sheet {
 
     pub fn inner_width(&self) -> i32 {
         self.width - 2 * MARGIN
+    }
+
+    /// The height asked for, or else that of a page. A figure wider than a page may be taller too.
+    pub fn tallest(&self) -> i32 {
+        let enlarged = (f64::from(self.width) / FULL_PAGE).max(f64::from(MM));
+        self.height.unwrap_or((PAGE_HEIGHT * enlarged) as i32)
     }
 
     /// Where the contents begin, below the title.

@@ -1,8 +1,10 @@
 //! Placing charts, their axes and their legends on the page.
 
-use super::draw::{Frame, TICK};
+use super::draw::{self, TICK};
+use super::frame::Frame;
 use super::legend::{Block, Entries};
 use super::model::{Chart, Style, Ticks};
+use super::shapes;
 use crate::axis::{self, Axis};
 use crate::choices::Legend;
 use crate::error::{Result, refuse};
@@ -28,7 +30,7 @@ pub fn page(charts: &[Chart], options: &Options) -> Result<Page> {
         for (panel, ((chart, frame), &corner)) in
             charts.iter().zip(&layout.frames).zip(&layout.headings).enumerate()
         {
-            frame.draw(area, chart, sheet.em)?;
+            draw::chart(area, chart, frame, sheet.em)?;
             sheet.heading(area, panel, &chart.heading, corner, frame.place.right() - corner.0)?;
         }
         layout.legends.iter().try_for_each(|(block, corner)| block.draw(area, *corner))
@@ -52,7 +54,7 @@ fn choose(sheet: &Sheet, charts: &[Chart], legend: Legend) -> Result<Layout> {
             .zip(&entries)
             .filter(|(_, entries)| !entries.is_empty());
         let inside = panels.map(|((chart, frame), entries)| {
-            entries.inside(frame.place, &frame.shapes(chart, sheet.em))
+            entries.inside(frame.place, &shapes::strokes(chart, frame, sheet.em))
         });
         if let Some(legends) = inside.collect() {
             layout.legends = legends;

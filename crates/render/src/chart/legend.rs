@@ -1,13 +1,16 @@
 //! The legend, and the search for a place where it hides nothing.
 
+use std::collections::BTreeMap;
+
+use plotters::element::{DashedPathElement, Drawable};
+use plotters::prelude::*;
 use plotters_backend::text_anchor::{HPos, VPos};
 
-use super::draw::Shapes;
-use super::look::Look;
+use super::look::{Look, Symbol};
 use super::model::{Chart, Style};
 use crate::clip;
 use crate::error::Result;
-use crate::page::{Area, MM, Rect, Spot, label};
+use crate::page::{Area, Drawn, MM, Recorder, Rect, Spot, label};
 use crate::sheet::flow;
 use crate::text;
 
@@ -30,10 +33,11 @@ pub struct Entries {
     em: i32,
 }
 
-/// Entries, each at its offset from the top left corner.
+/// Entries in columns, each column at its offset from the left.
 pub struct Block {
-    placed: Vec<(Entry, Spot, i32)>,
-    pitch: i32,
+    columns: BTreeMap<i32, Vec<Entry>>,
+    /// The type size.
+    em: i32,
     pub width: i32,
     pub height: i32,
 }
@@ -84,13 +88,14 @@ impl Entries {
     }
 
     fn block(&self, offsets: Vec<(i32, i32)>, room: i32) -> Block {
-        let pitch = self.em * 13 / 10;
-        let mut block = Block { placed: Vec::new(), pitch, width: 0, height: 0 };
+        let fitted = |entry: &Entry| text::size_to_fit(&entry.label, self.em, room - INDENT);
+        let em = self.entries.iter().map(fitted).min().unwrap_or(self.em);
+        let mut block = Block { columns: BTreeMap::new(), em, width: 0, height: 0 };
         for (entry, (x, row)) in self.entries.iter().zip(offsets) {
-            let size = text::size_to_fit(&entry.label, self.em, room - INDENT);
-            block.width = block.width.max(x + INDENT + text::width(&entry.label, size));
-            block.height = block.height.max((row + 1) * pitch);
-            block.placed.push((entry.clone(), (x, row * pitch), size));
+            block.width = block.width.max(x + INDENT + text::width(&entry.label, em));
+            // plotters sets the lines of a legend this far apart.
+            block.height = block.height.max((row + 1) * em * 5 / 4);
+            block.columns.entry(x).or_default().push(entry.clone());
         }
         block
     }
@@ -106,7 +111,7 @@ impl Entries {
     }
 
     /// One column at the edge of the frame where it touches no mark, if there is such a place.
-    pub fn inside(&self, frame: Rect, shapes: &[Shapes]) -> Option<(Block, Spot)> {
+    pub fn inside(&self, frame: Rect, strokes: &[[Spot; 2]]) -> Option<(Block, Spot)> {
         let block =
             self.block((0..self.entries.len() as i32).map(|row| (0, row)).collect(), i32::MAX);
         let slack = (
@@ -126,31 +131,64 @@ impl Entries {
                 let high = [left + block.width, top + block.height]
                     .map(|edge| f64::from(edge + CLEARANCE - 10));
                 let float = |(x, y): Spot| [f64::from(x), f64::from(y)];
-                let mut strokes = shapes.iter().flat_map(Shapes::strokes);
-                strokes.all(|[from, to]| clip::segment(float(from), float(to), low, high).is_none())
+                strokes
+                    .iter()
+                    .all(|&[from, to]| clip::segment(float(from), float(to), low, high).is_none())
             })?;
         Some((block, corner))
     }
 }
 
 impl Block {
+    /// plotters draws each column as the legend of an empty chart that covers the page.
     pub fn draw(&self, area: &Area, (left, top): Spot) -> Result<()> {
-        for (Entry { label: words, style, look }, offset, size) in &self.placed {
-            let (x, y) = (left + offset.0, top + offset.1 + self.pitch / 2);
-            if *style == Style::Bars {
-                look.bar(
-                    area,
-                    [(x + SAMPLE / 3, y - self.pitch / 4), (x + SAMPLE, y + self.pitch / 4)],
-                )?;
+        let em = self.em;
+        for (offset, entries) in &self.columns {
+            let mut plot = ChartBuilder::on(area).build_cartesian_2d(0..1, 0..1)?;
+            for &Entry { label: ref words, style, look } in entries {
+                // plotters guesses the middle of a line of text a little too high.
+                let symbol = move |(x, y): Spot| Symbol {
+                    at: (x, y + em / 11),
+                    draw: move |page: &mut Recorder, spot| sample(page, spot, style, look, em),
+                };
+                let nothing = std::iter::empty::<Circle<Spot, i32>>();
+                plot.draw_series(nothing)?.label(words).legend(symbol);
             }
-            if style.has_line() {
-                look.line(area, &[(x, y), (x + SAMPLE, y)])?;
-            }
-            if style.has_markers() {
-                look.marker(area, (x + SAMPLE / 2, y))?;
-            }
-            area.draw_text(words, &label(*size, HPos::Left, VPos::Center), (x + INDENT, y))?;
+            plot.configure_series_labels()
+                .position(SeriesLabelPosition::Coordinate(left + offset, top + em / 8))
+                .margin(0)
+                .legend_area_size(INDENT)
+                .label_font(label(em, HPos::Left, VPos::Top))
+                .draw()?;
         }
         Ok(())
     }
+}
+
+/// A short stretch of a series, to the right of `(x, y)`.
+fn sample(page: &mut Recorder, (x, y): Spot, style: Style, look: Look, em: i32) -> Drawn {
+    let middle = x + SAMPLE / 2;
+    if style == Style::Bars {
+        for pen in look.bar_pens() {
+            page.draw_rect(
+                (x + SAMPLE / 3, y - em / 3),
+                (x + SAMPLE, y + em / 3),
+                &pen,
+                pen.filled,
+            )?;
+        }
+    }
+    match look.dash.filter(|_| style.has_line()) {
+        // With a dash centred under the marker, a gap shows on either side of it.
+        Some((dash, gap)) => {
+            for side in [-1, 1] {
+                let ends = [(middle - side * dash / 2, y), (middle + side * SAMPLE / 2, y)];
+                let half = DashedPathElement::new(ends, dash, gap, look.line_pen());
+                half.draw(ends.into_iter(), page, (0, 0))?;
+            }
+        }
+        None if style.has_line() => page.draw_line((x, y), (x + SAMPLE, y), &look.line_pen())?,
+        None => {}
+    }
+    if style.has_markers() { look.marker(page, (middle, y)) } else { Ok(()) }
 }

@@ -1,10 +1,9 @@
 //! What tells series apart. Colour, marker and dash all change together, so any one is enough.
 
-use plotters::element::DashedPathElement;
+use plotters::element::{Drawable, PointCollection};
 use plotters::prelude::*;
 
-use crate::error::Result;
-use crate::page::{Area, Spot, points};
+use crate::page::{Drawn, Recorder, Spot, points};
 
 /// Okabe and Ito's colours for colour-blind readers, less the yellow that vanishes on white.
 const COLOURS: [RGBColor; 7] = [
@@ -35,7 +34,7 @@ pub struct Look {
     /// Its place in a legend that several panels share.
     pub rank: usize,
     pub colour: RGBColor,
-    dash: Option<(i32, i32)>,
+    pub dash: Option<(i32, i32)>,
     shape: usize,
     open: bool,
 }
@@ -70,39 +69,62 @@ impl Look {
         self.colour.stroke_width(points(width) as u32)
     }
 
-    pub fn line(self, area: &Area, spots: &[Spot]) -> Result<()> {
-        let pen = self.pen(if self == Look::GUIDE { 0.6 } else { 0.8 });
-        match self.dash {
-            Some((dash, gap)) => {
-                area.draw(&DashedPathElement::new(spots.iter().copied(), dash, gap, pen))?
-            }
-            None => area.draw(&PathElement::new(spots, pen))?,
-        }
-        Ok(())
+    /// The same colour, with the dash of another.
+    pub fn dashed_as(self, other: Look) -> Look {
+        Look { dash: other.dash, ..self }
     }
 
-    pub fn marker(self, area: &Area, (x, y): Spot) -> Result<()> {
-        let fill = if self.open { WHITE } else { self.colour }.filled();
+    pub fn line_pen(self) -> ShapeStyle {
+        self.pen(if self == Look::GUIDE { 0.6 } else { 0.8 })
+    }
+
+    /// The fill and the outline of a bar. Bars have no marker or dash, so their depth of tint
+    /// tells them apart in grey.
+    pub fn bar_pens(self) -> [ShapeStyle; 2] {
+        let tint = [0.75, 0.2, 0.4, 0.05, 1.0, 0.55][self.shape];
+        [self.colour.mix(tint).filled(), self.pen(0.5)]
+    }
+
+    pub fn marker(self, page: &mut Recorder, (x, y): Spot) -> Drawn {
+        let fill = if self.open { WHITE } else { self.colour };
         let (corners, first, size) = SHAPES[self.shape];
         let radius = size * f64::from(MARKER_RADIUS - 6);
         if corners == 0 {
-            area.draw(&Circle::new((x, y), radius as i32, fill))?;
-            return Ok(area.draw(&Circle::new((x, y), radius as i32, self.pen(0.5)))?);
+            page.draw_circle((x, y), radius as u32, &fill, true)?;
+            return page.draw_circle((x, y), radius as u32, &self.pen(0.5), false);
         }
         let corner = |index| {
             let (sin, cos) = (first + 360.0 * index as f64 / corners as f64).to_radians().sin_cos();
             (x + (radius * cos).round() as i32, y - (radius * sin).round() as i32)
         };
-        let outline: Vec<Spot> = (0..=corners).map(corner).collect();
-        area.draw(&Polygon::new(outline.clone(), fill))?;
-        Ok(area.draw(&PathElement::new(outline, self.pen(0.5)))?)
+        page.fill_polygon((0..=corners).map(corner), &fill)?;
+        page.draw_path((0..=corners).map(corner), &self.pen(0.5))
     }
+}
 
-    /// Bars have no marker or dash, so their depth of tint tells them apart in grey.
-    pub fn bar(self, area: &Area, corners: [Spot; 2]) -> Result<()> {
-        let tint = [0.75, 0.2, 0.4, 0.05, 1.0, 0.55][self.shape];
-        area.draw(&Rectangle::new(corners, self.colour.mix(tint).filled()))?;
-        Ok(area.draw(&Rectangle::new(corners, self.pen(0.5)))?)
+/// A plotters element that `draw` makes at the place on the page of one point.
+pub struct Symbol<Point, Draw> {
+    pub at: Point,
+    pub draw: Draw,
+}
+
+impl<'a, Point, Draw> PointCollection<'a, Point> for &'a Symbol<Point, Draw> {
+    type Point = &'a Point;
+    type IntoIter = [&'a Point; 1];
+
+    fn point_iter(self) -> [&'a Point; 1] {
+        [&self.at]
+    }
+}
+
+impl<Point, Draw: Fn(&mut Recorder, Spot) -> Drawn> Drawable<Recorder> for Symbol<Point, Draw> {
+    fn draw<I: Iterator<Item = Spot>>(
+        &self,
+        mut at: I,
+        page: &mut Recorder,
+        _: (u32, u32),
+    ) -> Drawn {
+        at.try_for_each(|spot| (self.draw)(page, spot))
     }
 }
 

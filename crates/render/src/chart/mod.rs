@@ -2,10 +2,12 @@
 
 mod draw;
 mod figure;
+mod frame;
 mod layout;
 mod legend;
 mod look;
 mod model;
+mod shapes;
 
 pub use figure::draw_charts;
 pub(crate) use look::Look;

@@ -140,8 +140,24 @@ impl Chart {
                 last = series.look.unwrap_or(Look::nth(taken));
                 taken += 1;
             }
-            series.look = Some(last);
+            series.look.get_or_insert(last);
         }
         Ok(chart)
+    }
+}
+
+impl Style {
+    pub(super) fn has_line(self) -> bool {
+        matches!(self, Style::Joined | Style::Line | Style::Fit | Style::Guide)
+    }
+
+    pub(super) fn has_markers(self) -> bool {
+        matches!(self, Style::Joined | Style::Markers)
+    }
+}
+
+impl Series {
+    pub(super) fn look(&self) -> Look {
+        self.look.filter(|_| self.style != Style::Guide).unwrap_or(Look::GUIDE)
     }
 }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use plotters::coord::Shift;
 use plotters::element::{Drawable, PointCollection};
-use plotters::prelude::{DrawingArea, FontDesc, FontFamily, TextStyle};
+use plotters::prelude::{DrawingArea, FontDesc, FontFamily, ShapeStyle, TextStyle};
 use plotters_backend::text_anchor::{HPos, Pos, VPos};
 use plotters_backend::{
     BackendColor, BackendStyle, BackendTextStyle, DrawingBackend, DrawingErrorKind, FontStyle,
@@ -19,7 +19,7 @@ use crate::error::{Error, Result, refuse};
 use crate::text::{self, Font};
 
 pub type Area = DrawingArea<Recorder, Shift>;
-type Drawn<T = ()> = Result<T, DrawingErrorKind<Infallible>>;
+pub type Drawn<T = ()> = Result<T, DrawingErrorKind<Infallible>>;
 
 const TALLEST: i32 = 2000 * MM;
 const MOST_PIXELS: f64 = 200e6;
@@ -58,6 +58,12 @@ pub fn label(size: i32, across: HPos, down: VPos) -> TextStyle<'static> {
         .pos(Pos::new(across, down))
 }
 
+/// The pen for an error bar. plotters puts a circle as wide as the caps on each, which would show
+/// beside a marker and on a bar; with this pen that circle is not recorded.
+pub fn dotless(pen: ShapeStyle) -> ShapeStyle {
+    ShapeStyle { filled: true, ..pen }
+}
+
 pub struct Recorder {
     size: (u32, u32),
     marks: Vec<Mark>,
@@ -85,7 +91,8 @@ impl Recorder {
     ) -> Drawn {
         let mut spots: Vec<_> = spots.into_iter().collect();
         spots.dedup();
-        if spots.len() > if fill { 2 } else { 1 } {
+        // plotters draws a legend's box even when it is transparent.
+        if style.color().alpha > 0.0 && spots.len() > if fill { 2 } else { 1 } {
             self.marks.push(Mark::Path(spots, paint(style, fill)));
         }
         Ok(())
@@ -156,6 +163,7 @@ impl DrawingBackend for Recorder {
         self.path(corners, style, true)
     }
 
+    /// Leaves out a disc drawn with a [`dotless`] pen.
     fn draw_circle<S: BackendStyle>(
         &mut self,
         centre: Spot,
@@ -163,8 +171,7 @@ impl DrawingBackend for Recorder {
         style: &S,
         fill: bool,
     ) -> Drawn {
-        // plotters puts a circle on every error bar; ours have radius zero.
-        if radius > 0 {
+        if !(fill && style.stroke_width() > 1) {
             self.marks.push(Mark::Circle(centre, radius, paint(style, fill)));
         }
         Ok(())
@@ -196,13 +203,9 @@ impl DrawingBackend for Recorder {
         let upward = matches!(style.transform(), FontTransform::Rotate270);
         let (x, y) = (x as f32, y as f32);
         let origin = if upward { (x + down, y + back) } else { (x - back, y + down) };
-        self.marks.push(Mark::Text(Box::new(Text {
-            line,
-            origin,
-            size,
-            upward,
-            colour: opaque(style.color()),
-        })));
+        let text = Text { line, origin, size, upward, colour: opaque(style.color()) };
+        self.marks.extend(text.rules());
+        self.marks.push(Mark::Text(Box::new(text)));
         Ok(())
     }
 

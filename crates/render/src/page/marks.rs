@@ -43,6 +43,19 @@ pub struct Text {
 }
 
 impl Text {
+    /// The bars over its letters, as polygons.
+    pub(super) fn rules(&self) -> impl Iterator<Item = Mark> {
+        let spot = |(along, above): (f32, f32)| {
+            let ((x, y), along, above) = (self.origin, along * self.size, above * self.size);
+            let (x, y) = if self.upward { (x - above, y - along) } else { (x + along, y - above) };
+            (x.round() as i32, y.round() as i32)
+        };
+        self.line.rules.iter().map(move |&[left, bottom, right, top]| {
+            let corners = [(left, bottom), (right, bottom), (right, top), (left, top)];
+            Mark::Path(corners.map(spot).into(), Paint::Fill(self.colour))
+        })
+    }
+
     /// The affine map from a glyph's ems, y upward, to the page.
     pub(super) fn matrix(&self, glyph: &Glyph) -> [f32; 6] {
         let (along, above, em) =

@@ -12,7 +12,7 @@ mod pdf_font;
 pub mod raster;
 mod svg;
 
-pub use backend::{Area, Picture, label};
+pub use backend::{Area, Drawn, Picture, Recorder, dotless, label};
 pub use file_format::FileFormat;
 pub use geometry::{MM, Rect, Spot, points};
 pub use marks::{Image, Page, Rgb};

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use facetflow_analysis::{Curve, Query, Statistic, Tables};
+use facetflow_analysis::{Curve, Distribution, Query, Statistic, Tables};
 
 use crate::choices::Scale;
 use crate::error::{Result, refuse};
@@ -17,6 +17,10 @@ pub struct Group {
     pub name: String,
     pub unit: Option<String>,
     pub curves: Vec<Curve>,
+    /// The values behind each curve of a density, if it is to be fitted or compared.
+    pub distributions: Vec<Distribution>,
+    /// Which input it is from.
+    input: usize,
 }
 
 pub fn read(
@@ -66,10 +70,17 @@ pub fn read(
                 name,
                 unit: curves.first().and_then(|curve| curve.length_unit.clone()),
                 curves,
+                distributions: Vec::new(),
+                input: index,
             });
         }
     }
     keep_series(&mut groups, statistic, options)?;
+    if statistic.is_density() && !(options.fit.is_empty() && options.compare.is_empty()) {
+        for group in &mut groups {
+            group.distributions = tables[group.input].distributions(statistic, &group.curves)?;
+        }
+    }
     Ok(groups)
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use facetflow_analysis::{Fit, Model, Point, Statistic};
+use facetflow_analysis::{DistributionFit, DistributionLaw, Fit, Model, Point, Statistic};
 
 use crate::text::{self, number};
 
@@ -70,16 +70,43 @@ pub fn gradients(points: &[Point]) -> Vec<(f64, String)> {
     points.iter().map(|point| (point.x, label(point, digits))).collect()
 }
 
-/// The fitted parameter with half its interval, after the law itself if `in_full`.
-pub fn fit(fit: &Fit, statistic: Statistic, in_full: bool) -> String {
+/// A law of growth as a formula, in the symbols that `analyze` prints.
+pub fn law(fit: &Fit, statistic: Statistic) -> String {
     let quantity = if statistic == Statistic::Roughness { "W" } else { "L" };
-    let (law, symbol) = match fit.model {
-        Model::Exponential => (format!(r"${quantity} \propto \mathrm{{e}}^{{r t}}$, "), "$r$"),
-        Model::Power => (format!(r"${quantity} \propto t^\beta$, "), r"$\beta$"),
-        Model::ShiftedPower => (format!(r"${quantity} \propto (t - t_0)^\beta$, "), r"$\beta$"),
-        Model::AboavWeaire => (String::new(), "$a$"),
-        _ => (String::new(), "slope"),
+    let growth = match (fit.model, fit.lambda) {
+        (Model::Exponential, Some(_)) => r"\exp(\lambda t/n_z)",
+        (Model::Exponential, None) => r"\exp(rt)",
+        (Model::Power, _) => r"t^\beta",
+        (Model::ShiftedPower, _) => r"(t - t_0)^\beta",
+        _ => return String::new(),
     };
-    let value = number::with_error(fit.value, fit.interval.map(|[low, high]| (high - low) / 2.0));
-    format!("{}{symbol} = {value}", if in_full { &law } else { "" })
+    format!(r"${quantity} \propto {growth}$")
+}
+
+/// The fitted parameter with its standard error, which means nothing for a law that misses.
+pub fn parameter(fit: &Fit) -> String {
+    let symbol = match (fit.model, fit.lambda) {
+        (Model::Exponential, Some(_)) => r"$\lambda$",
+        (Model::Exponential, None) => "$r$",
+        (Model::Power | Model::ShiftedPower, _) => r"$\beta$",
+        (Model::AboavWeaire, _) => "$a$",
+        _ => "slope",
+    };
+    let (value, error) = fit.lambda.map_or((fit.value, fit.error), |own| (own.value, own.error));
+    if fit.misses {
+        format!("{symbol} = {} (poor fit)", number::significant(value, 2))
+    } else {
+        format!("{symbol} = {}", number::with_error(value, error))
+    }
+}
+
+/// A law of a distribution, with its shape and its distance from the data.
+pub fn distribution_fit(fit: &DistributionFit) -> String {
+    let symbol = if fit.law == DistributionLaw::LogNormal { r"\sigma" } else { "k" };
+    let shape = number::with_error(fit.shape.value, fit.shape.error);
+    format!("{}, ${symbol}$ = {shape}, {}", fit.law, distance(fit.distance))
+}
+
+pub fn distance(distance: f64) -> String {
+    format!("$D$ = {}", number::fixed(distance, 3))
 }

@@ -13,12 +13,14 @@ use crate::text::{self, number};
 
 /// With more orientations than this, the key shows eight directions instead.
 const MOST_SWATCHES: usize = 12;
+/// Arrows closer than this, in radians, look the same in a key.
+const SAME_DIRECTION: f64 = 0.03;
 
 pub enum Item {
     /// Its length on the page, and its label.
     ScaleBar(i32, String),
-    /// Colours, each with the downhill direction it stands for, as long as its slope is steep.
-    Orientations(Vec<(Rgb, [f64; 2])>),
+    /// Each downhill direction once, with the colours of its slopes from gentle to steep.
+    Orientations(Vec<(Vec<Rgb>, [f64; 2])>),
     Sides,
     ColourBar {
         name: String,
@@ -67,10 +69,14 @@ impl Item {
             }
         };
         distinct.sort_by(|a, b| angle(*a).total_cmp(&angle(*b)));
-        let swatch = |[p, q]: [f64; 2]| {
-            (palette::orientation([p, q], steepest), [-p / steepest, -q / steepest])
+        let directions =
+            distinct.chunk_by_mut(|a, b| (angle(*a) - angle(*b)).abs() < SAME_DIRECTION);
+        let swatch = |slopes: &mut [[f64; 2]]| {
+            slopes.sort_by(|a, b| a[0].hypot(a[1]).total_cmp(&b[0].hypot(b[1])));
+            let fills = slopes.iter().map(|&gradient| palette::orientation(gradient, steepest));
+            (fills.collect(), slopes[0].map(|part| -part))
         };
-        Item::Orientations(distinct.into_iter().map(swatch).collect())
+        Item::Orientations(directions.map(swatch).collect())
     }
 
     fn name(&self) -> &str {
@@ -117,8 +123,15 @@ impl Item {
                 BLACK.filled(),
             ))?,
             Item::Orientations(swatches) => {
-                for (index, &(fill, downhill)) in swatches.iter().enumerate() {
-                    arrow(area, square(index, 1, fill)?, downhill, side, ink_on(fill))?;
+                for (index, (fills, downhill)) in swatches.iter().enumerate() {
+                    let centre = square(index, 1, fills[0])?;
+                    // Each steeper slope takes a band of the square.
+                    let (x, bands) = (left + index as i32 * side, fills.len() as i32);
+                    for (band, &fill) in (1..).zip(&fills[1..]) {
+                        let corners = [(x, top + side * band / bands), (x + side, top + side)];
+                        area.draw(&Rectangle::new(corners, colour(fill).filled()))?;
+                    }
+                    arrow(area, centre, *downhill, side, ink_on(fills[fills.len() / 2]))?;
                 }
             }
             Item::Sides => {
@@ -177,11 +190,11 @@ fn ink_on([red, green, blue]: Rgb) -> RGBColor {
 /// A level facet gets a dot.
 fn arrow(area: &Area, centre: Spot, [x, y]: [f64; 2], side: i32, ink: RGBColor) -> Result<()> {
     let slope = x.hypot(y);
-    if slope < 0.01 {
+    if slope == 0.0 {
         return Ok(area.draw(&Circle::new(centre, side / 12, ink.filled()))?);
     }
-    let (reach, (x, y)) =
-        (0.18 + 0.18 * slope, (f64::from(side) * x / slope, -f64::from(side) * y / slope));
+    let reach = 0.36;
+    let (x, y) = (f64::from(side) * x / slope, -f64::from(side) * y / slope);
     let at = |along: f64, across: f64| {
         (
             centre.0 + (along * x - across * y).round() as i32,
@@ -208,17 +221,20 @@ fn colour_bar(
     let rgb = (0..256).flat_map(|step| ramp((f64::from(step) + 0.5) / 256.0)).collect();
     area.draw(&Picture::new(place, Image { width: 256, height: 1, rgb }))?;
     area.draw(&Rectangle::new(place.corners(), rule()))?;
-    let axis = Axis::between(range, false).with_ticks(place.width, em * 7 / 8, true, false);
+    let axis = Axis::between(range, false).with_ticks(place.width, em, true, false);
+    let mut taken = i32::MIN;
     for (value, words) in &axis.major {
-        let x = place.left + (axis.share(*value) * f64::from(place.width)).round() as i32;
+        let x = axis.map(value, (place.left, place.right()));
         area.draw(&PathElement::new([(x, place.bottom()), (x, place.bottom() + em / 4)], rule()))?;
         // A label at the left end would hang off the page.
-        let centre = x.max(text::width(words, em) / 2 + em / 10);
-        area.draw_text(
-            words,
-            &label(em, HPos::Center, VPos::Top),
-            (centre, place.bottom() + em * 2 / 5),
-        )?;
+        let half = text::width(words, em) / 2;
+        let centre = x.max(half + em / 10);
+        // Long labels on a short bar cannot all be printed.
+        if centre - half >= taken {
+            let style = label(em, HPos::Center, VPos::Top);
+            area.draw_text(words, &style, (centre, place.bottom() + em * 2 / 5))?;
+            taken = centre + half + em / 2;
+        }
     }
     Ok(())
 }

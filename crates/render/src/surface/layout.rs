@@ -17,6 +17,8 @@ use crate::sheet::{MARGIN, Sheet};
 use crate::text;
 
 pub const GUTTER: i32 = 5 * MM / 2;
+/// Panels are narrowed no further than this to fit a page whose height was not asked for.
+const NARROWEST_UNASKED: i32 = 30 * MM;
 /// The colour bar's reach, in units of roughness, where each panel is scaled by its own.
 const SPREAD: f64 = 3.0;
 
@@ -66,7 +68,7 @@ pub fn page(
     let aspect = extents.iter().map(|[width, height]| height / width).fold(0.0, f64::max);
     let colours = Colours::new(&views, steady.is_some(), options);
 
-    // A given height narrows the panels, which can change the headings and the key; so try again.
+    // The height of the page narrows the panels, which can change the headings and the key; so try again.
     let (across, down) = (sheet.columns as i32, sheet.rows as i32);
     let mut width = (sheet.inner_width() + GUTTER) / across - GUTTER;
     // A tall narrow window must not run off the paper.
@@ -105,9 +107,10 @@ pub fn page(
         let pitch =
             header + height + own_bars.iter().map(|bar| bar.height).max().unwrap_or(0) + GUTTER / 2;
         let bottom = sheet.top() + pitch * down - GUTTER / 2;
-        let excess = sheet.height.map_or(0, |page| bottom + key.height + MARGIN - page);
-        if excess > 0 {
-            width -= (f64::from(excess) / f64::from(down) / aspect).ceil() as i32;
+        let excess = bottom + key.height + MARGIN - sheet.tallest();
+        let least = if sheet.height.is_some() { i32::MIN } else { NARROWEST_UNASKED };
+        if excess > 0 && width > least {
+            width = least.max(width - (f64::from(excess) / f64::from(down) / aspect).ceil() as i32);
             continue;
         }
         return sheet.page(bottom + key.height + MARGIN, |area| {

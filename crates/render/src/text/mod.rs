@@ -5,8 +5,13 @@ mod markup;
 pub mod number;
 
 pub use font::{EM, Font};
+use markup::Overline;
 pub use markup::{literal, plain};
 use ttf_parser::GlyphId;
+
+/// The thickness of a bar over letters, and the white under it, in ems.
+const RULE_WIDTH: f32 = 0.065;
+const RULE_GAP: f32 = 0.11;
 
 /// A glyph placed on a line. Lengths are in the line's ems, y upward from the baseline.
 #[derive(Clone, Copy, Debug)]
@@ -22,17 +27,22 @@ pub struct Glyph {
 #[derive(Clone, Debug, Default)]
 pub struct Line {
     pub glyphs: Vec<Glyph>,
+    /// The bars over letters, each as its left, bottom, right and top, in ems.
+    pub rules: Vec<[f32; 4]>,
     /// In ems.
     pub width: f32,
 }
 
 /// Sets a label on one line, or says why it cannot be printed.
 pub fn typeset(label: &str, upright: Font) -> Result<Line, String> {
-    let explain = |cause: String| format!("cannot print the label `{label}`: {cause}");
+    let explain = |cause: String| {
+        format!("cannot print the label `{}`: {cause}", label.replace(char::is_control, "␣"))
+    };
+    let markup = markup::parse(label).map_err(explain)?;
     let mut line = Line::default();
     // Where the present run of scripts began: a superscript goes over a subscript, not after it.
     let (mut pen, mut scripts_start) = (0.0f32, 0.0);
-    for letter in markup::parse(label).map_err(explain)? {
+    for letter in markup.letters {
         let wanted = if letter.italic { Font::Italic } else { upright };
         let Some((font, id)) = wanted.glyph(letter.character) else {
             let code = letter.character as u32;
@@ -66,7 +76,44 @@ pub fn typeset(label: &str, upright: Font) -> Result<Line, String> {
         pen += font.advance(id) * letter.scale;
         line.width = line.width.max(pen);
     }
+    markup.overlines.iter().for_each(|overline| line.overline(overline));
     Ok(line)
+}
+
+impl Line {
+    /// Rules over glyphs that are already placed, clear of their ink and of the rules under it.
+    fn overline(&mut self, Overline { letters, is_root }: &Overline) {
+        let (glyphs, scale) = (&self.glyphs[letters.clone()], self.glyphs[letters.start].scale);
+        let inks = glyphs.iter().filter_map(|glyph| glyph.ink());
+        let Some([mut left, _, mut right, top]) = inks
+            .reduce(|all, ink| [all[0].min(ink[0]), 0.0, all[2].max(ink[2]), all[3].max(ink[3])])
+        else {
+            return;
+        };
+        let under = self.rules.iter().filter(|rule| rule[0] < right && rule[2] > left);
+        let mut bottom = under.map(|rule| rule[3]).fold(top, f32::max) + RULE_GAP * scale;
+        let sign = is_root.then(|| &mut self.glyphs[letters.start - 1]);
+        if let Some(sign) = sign
+            && let Some([_, _, sign_right, sign_top]) = sign.ink()
+        {
+            // The sign rises to meet its rule.
+            bottom = bottom.max(sign_top - RULE_WIDTH * scale);
+            sign.y += bottom + RULE_WIDTH * scale - sign_top;
+            left = sign_right - RULE_WIDTH * scale;
+            right += RULE_WIDTH * scale;
+        }
+        self.rules.push([left, bottom, right, bottom + RULE_WIDTH * scale]);
+    }
+}
+
+impl Glyph {
+    /// Its left, bottom, right and top on the line, unless it is a space.
+    fn ink(&self) -> Option<[f32; 4]> {
+        let ink = self.font.face().glyph_bounding_box(self.id)?;
+        let along = |units: i16| self.x + f32::from(units) / EM * self.scale;
+        let up = |units: i16| self.y + f32::from(units) / EM * self.scale;
+        Some([along(ink.x_min), up(ink.y_min), along(ink.x_max), up(ink.y_max)])
+    }
 }
 
 /// A label's width at a type size, in the same units. One that cannot be printed has none, and
@@ -100,6 +147,16 @@ pub fn with_unit(quantity: &str, name: Option<&str>) -> String {
     name.map_or_else(|| quantity.to_owned(), |name| format!("{quantity} ({})", unit(name)))
 }
 
+/// A title's own lines. A line end within mathematics is the start of `\nu`, and stays to be refused.
+pub fn title_lines(title: &str) -> Vec<&str> {
+    let is_open = |line: &str| line.replace("\\$", "").matches('$').count() % 2 == 1;
+    if title.lines().filter(|line| is_open(line)).count() > 1 {
+        vec![title]
+    } else {
+        title.lines().collect()
+    }
+}
+
 /// Breaks a label into lines at its line ends, and at spaces outside mathematics.
 pub fn wrap(label: &str, size: i32, room: i32) -> Vec<String> {
     let mut lines = Vec::new();
@@ -129,6 +186,20 @@ mod tests {
         let glyphs = typeset("$x_1^2y$", Font::Regular).unwrap().glyphs;
         assert_eq!(glyphs[1].x, glyphs[2].x);
         assert!(glyphs[1].y < 0.0 && glyphs[2].y > 0.0 && glyphs[3].x > glyphs[2].x);
+    }
+
+    #[test]
+    fn a_bar_stands_clear_of_its_digit_and_of_the_next_bar() {
+        for label in [r"$(\bar1\bar10)$", "(1\u{305}1\u{304}0)"] {
+            let Line { glyphs, rules, .. } = typeset(label, Font::Regular).unwrap();
+            let digit = glyphs[1].ink().unwrap();
+            assert_eq!([rules[0][0], rules[0][2]], [digit[0], digit[2]]);
+            assert!(rules[0][1] > digit[3] + 0.1 && rules[1][0] > rules[0][2] + 0.1, "{rules:?}");
+        }
+        let Line { glyphs, rules, .. } = typeset(r"$\sqrt{\bar h^2}$", Font::Regular).unwrap();
+        assert!(
+            rules[1][1] > rules[0][3] && (glyphs[0].ink().unwrap()[3] - rules[1][3]).abs() < 1e-6
+        );
     }
 
     #[test]

@@ -129,7 +129,7 @@ fn zero_on_a_log_axis_is_reported() {
 #[test]
 fn bad_options_are_refused_by_name() {
     type Set = fn(&mut Options);
-    let cases: [(Set, &str); 11] = [
+    let cases: [(Set, &str); 13] = [
         (|o| o.width = Some(f64::NAN), "`width` must be"),
         (|o| o.dpi = Some(0), "`dpi` must be"),
         (|o| (o.width, o.dpi) = (Some(2000.0), Some(2400)), "200 million"),
@@ -140,6 +140,8 @@ fn bad_options_are_refused_by_name() {
         (|o| o.bins = Some(0), "`bins` must be"),
         (|o| o.window = Some([0.0, 0.0, 0.0, 1.0]), "`window` must be"),
         (|o| o.title = Some(r"$\frac12$".into()), r"\frac"),
+        (|o| o.x_label = Some("$\tau$".into()), "single quotes"),
+        (|o| o.title = Some("Rate $\nu$".into()), "single quotes"),
         (|o| o.x_label = Some("面".into()), "U+9762"),
     ];
     for (set, expected) in cases {
@@ -168,4 +170,47 @@ fn the_numbers_are_saved_beside_the_figure() {
     let rows =
         [r#""a","","μ_2","data","",1.0,0.25,,0.5,,"#, r#""a","","μ_2","fit","",0.0,0.0,,,,"#];
     assert_eq!(csv.lines().skip(1).collect::<Vec<_>>(), rows);
+}
+
+/// How many separate stretches of ink there are along some pixels.
+fn stretches(pixels: impl Iterator<Item = [u8; 3]>, is_ink: impl Fn([u8; 3]) -> bool) -> usize {
+    let inked: Vec<bool> = pixels.map(is_ink).collect();
+    inked.chunk_by(bool::eq).filter(|stretch| stretch[0]).count()
+}
+
+#[test]
+fn a_dashed_series_is_dashed_in_the_legend() {
+    // Only the fourth series, which is green, is in the legend, above the axes.
+    let line = |label| Series::new(label, [[0.0, 0.0], [1.0, 0.0]]);
+    let chart =
+        ["", "", "", "fourth"].map(line).into_iter().fold(Chart::new("", ""), Chart::series);
+    let above = options(|o| (o.legend, o.dpi) = (Some(facetflow_render::Legend::Above), Some(600)));
+    let picture = Picture::read(&drawn("png", |path| draw_charts(&[chart], path, &above)));
+    let is_green = |pixel| pixel == [0, 158, 115];
+    let rows = picture.pixels.chunks(picture.width).take(picture.height / 8);
+    let sample = rows.max_by_key(|row| row.iter().filter(|&&pixel| is_green(pixel)).count());
+    // An open marker parts the middle dash, and a gap on either side gives two stretches more.
+    assert_eq!(stretches(sample.unwrap().iter().copied(), is_green), 4);
+}
+
+#[test]
+fn white_shows_between_a_miller_index_and_its_bar() {
+    for title in [r"$\bar1$", "1\u{304}", "1\u{305}"] {
+        let titled = options(|o| (o.title, o.dpi) = (Some(title.into()), Some(300)));
+        let figure = drawn("png", |path| draw_charts(&chart(&RISING, Scale::Log), path, &titled));
+        let picture = Picture::read(&figure);
+        let rows = picture.pixels.chunks(picture.width).take(52);
+        let darkest = rows.map(|row| row.iter().copied().min().unwrap());
+        assert_eq!(stretches(darkest, |pixel| pixel[0] < 250), 2, "{title}");
+    }
+}
+
+#[test]
+fn an_error_bar_is_a_line_with_two_caps_and_nothing_else() {
+    let bars = Series::new("", [[1.0, 2.0], [2.0, 3.0]]).errors([0.5, 0.5]).style(Style::Bars);
+    let chart = [Chart::new("", "").series(bars)];
+    let svg = drawn("svg", |path| draw_charts(&chart, path, &Options::default()));
+    let svg = String::from_utf8(svg).unwrap();
+    assert_eq!(svg.matches("l70 0").count(), 4);
+    assert!(!svg.contains("<circle"));
 }

@@ -1,9 +1,9 @@
 use std::path::{Path, PathBuf};
 
-use facetflow_analysis::{Statistic, analyze};
+use facetflow_analysis::{Statistic, Tables, analyze};
 use facetflow_format::{Provenance, Writer};
 use facetflow_generate::Symmetry;
-use facetflow_render::{Options, Overlay, Plot, Scale, render};
+use facetflow_render::{DistributionLaw, Options, Overlay, Plot, Scale, render};
 use facetflow_surface::Surface;
 use serde::Deserialize;
 
@@ -109,13 +109,38 @@ fn bins_times_and_fits_reach_the_figure() {
     times.dedup();
     assert_eq!(times, ["t = 1", "t = 4"]);
 
-    // ln(2)/2 = 0.3466.
+    // λ is the rate ln(2)/2 = 0.3466 times n_z = 1/√2, as `analyze` prints it.
     let coarsening = options(|o| o.plot = Some(Plot::Coarsening));
     let text = words(&drawn("svg", |path| render(&run, path, &coarsening))).join("\n");
-    assert!(text.contains("r = 0.347"), "{text}");
+    assert!(text.contains("L ∝ exp(λt/nz), λ = 0.245"), "{text}");
 
     let unknown = options(|o| (o.plot, o.series) = (Some(Plot::EdgeLength), vec!["crest".into()]));
     assert!(refusal("svg", |path| render(&run, path, &unknown)).contains("all, ridge, valley"));
     let twice = options(|o| (o.plot, o.overlay) = (Some(Plot::Coarsening), Some(Overlay::Times)));
     assert!(refusal("svg", |path| render(&run, path, &twice)).contains("already runs over time"));
+}
+
+#[test]
+fn fitted_laws_are_drawn_with_the_numbers_that_analyze_prints() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = [tables(folder.path(), Symmetry::Fourfold, 2)];
+    let laws = [DistributionLaw::Gamma, DistributionLaw::LogNormal, DistributionLaw::Weibull];
+    let rows = numbers(&run, |o| (o.plot, o.fit) = (Some(Plot::Perimeter), laws.into()));
+    let stored = Tables::open(&run[0]).unwrap();
+    let curves = stored.curves(Statistic::Perimeter, &Default::default()).unwrap();
+    let values = stored.distributions(Statistic::Perimeter, &curves).unwrap().remove(0);
+    for law in laws {
+        let fit = values.fit(law).unwrap();
+        // The label has two commas, which shift the columns.
+        let line: Vec<_> = rows.iter().filter(|row| row[2] == law.to_string()).collect();
+        assert_eq!(line.len(), 201);
+        let shown: f64 = line[0][3].split(' ').nth(3).unwrap().parse().unwrap();
+        assert!((shown - fit.shape.value).abs() < fit.shape.error.unwrap(), "{:?}", line[0]);
+        for row in line {
+            assert_eq!(row[8].parse::<f64>().unwrap(), fit.density(row[7].parse().unwrap()));
+        }
+    }
+    let elsewhere = options(|o| (o.plot, o.fit) = (Some(Plot::Sides), laws.into()));
+    let notes = render(&run, &folder.path().join("a.svg"), &elsewhere).unwrap().notes;
+    assert!(notes.concat().contains("`fit` has no effect"));
 }

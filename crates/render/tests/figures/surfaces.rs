@@ -258,3 +258,45 @@ fn a_scan_is_drawn_with_y_upward_and_its_residual() {
             .contains("one grid")
     );
 }
+
+#[test]
+fn a_grid_fits_on_a_page_and_its_key_has_each_arrow_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let inputs = [("three", Symmetry::Threefold), ("four", Symmetry::Fourfold)]
+        .map(|(name, symmetry)| file(folder.path(), name, symmetry));
+    let grid = options(|o| (o.plot, o.vector_limit) = (Some(Plot::Grid), Some(0)));
+    let svg = String::from_utf8(drawn("svg", |path| render(&inputs, path, &grid))).unwrap();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    let height = document.root_element().attribute("height").unwrap().trim_end_matches("mm");
+    assert!((215.0..=220.0).contains(&height.parse::<f64>().unwrap()), "{height}");
+
+    // The panels are images, so the only triangles are the arrows' heads. The frames have
+    // ten orientations, of which two pairs fall the same way.
+    let is_triangle = |node: &roxmltree::Node| {
+        node.attribute("fill").is_some_and(|fill| fill != "none")
+            && node.attribute("d").is_some_and(|steps| steps.matches(' ').count() == 4)
+    };
+    assert_eq!(document.descendants().filter(is_triangle).count(), 8);
+}
+
+#[test]
+fn the_labels_of_a_colour_bar_stay_apart() {
+    for size in [3e-9, 7e-7, 0.0123, 1.0, 4.4e5] {
+        let heights = |low: f64| vec![low * size, -size, size, 0.3 * size];
+        let [scan, fit] = [0.0, 0.47].map(|low| HeightMap::new(2, 2, [size, size], heights(low)));
+        let svg = drawn("svg", |path| draw_fit(&scan, &fit, path, &Options::default()));
+        let document = roxmltree::Document::parse(std::str::from_utf8(&svg).unwrap()).unwrap();
+        let extent = |node: roxmltree::Node| {
+            let place = node.attribute("transform")?.strip_prefix("translate(")?;
+            let (left, baseline) = place.trim_end_matches(')').split_once(' ')?;
+            let left: f64 = left.parse().ok()?;
+            let right = left + node.attribute("textLength")?.parse::<f64>().ok()?;
+            Some((baseline.to_owned(), left, right))
+        };
+        let labels: Vec<_> = document.descendants().filter_map(extent).collect();
+        assert!(labels.len() >= 13, "{size}: {labels:?}");
+        for pair in labels.windows(2).filter(|pair| pair[0].0 == pair[1].0) {
+            assert!(pair[1].1 > pair[0].2 + 50.0, "{size}: {pair:?}");
+        }
+    }
+}
