@@ -1,5 +1,6 @@
 //! A law from the user's expression, such as `mean_height - 0.1*perimeter/area`.
 
+mod constants;
 mod names;
 mod parser;
 mod program;
@@ -33,9 +34,18 @@ facetflow_plugin::export!(Law {
            Operators: + - * / ^ < <= > >= == != and parentheses. Constant: pi.\n\
            Functions: abs, sign, sqrt, exp, ln, log10, sin, cos, tan, atan, tanh, min(a, b), \
            max(a, b), if(condition, then, otherwise).",
-    parameters: [Parameter::required(
-        "expression",
-        "The normal velocity, such as \"mean_height - 0.1*perimeter/area\"."
-    )],
-    create: |given: &Parameters| parser::parse(given.text("expression")?).map(Formula),
+    parameters: [
+        Parameter::required(
+            "expression",
+            "The normal velocity, such as \"mean_height - 0.1*perimeter/area\"."
+        ),
+        Parameter::new(
+            "constants",
+            "",
+            "Names of your own for numbers in the expression, such as \"k=0.1; m=2\"."
+        ),
+    ],
+    create: |given: &Parameters| {
+        parser::parse(given.text("expression")?, given.text("constants")?).map(Formula)
+    },
 });

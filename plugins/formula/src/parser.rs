@@ -10,6 +10,7 @@
 
 use facetflow_plugin::Result;
 
+use super::constants::{self, Constant};
 use super::names::{FUNCTIONS, VARIABLES, unless_nan};
 use super::program::{Program, Step};
 
@@ -34,7 +35,7 @@ fn power(base: f64, exponent: f64) -> f64 {
     unless_nan(base, exponent, base.powf(exponent))
 }
 
-pub(super) fn parse(text: &str) -> Result<Program> {
+pub(super) fn parse(text: &str, constants: &str) -> Result<Program> {
     // Formulas pasted from a paper come with its typography.
     let plain = |c: char| match c {
         '−' | '–' => '-',
@@ -43,10 +44,18 @@ pub(super) fn parse(text: &str) -> Result<Program> {
         _ => c,
     };
     let text: String = text.chars().map(plain).collect();
-    let mut parser = Parser { text: &text, at: 0, depth: 0, program: Program::default() };
+    let constants = constants::parse(constants)?;
+    let mut parser =
+        Parser { text: &text, at: 0, depth: 0, constants, program: Program::default() };
     parser.comparison()?;
     match parser.rest().chars().next() {
-        None => Ok(parser.program),
+        None => match parser.constants.iter().find(|constant| !constant.is_used) {
+            // A sweep over it would give the same run again and again.
+            Some(Constant { name, .. }) => {
+                Err(format!("the expression does not use the constant `{name}`"))
+            }
+            None => Ok(parser.program),
+        },
         Some(')') => parser.fail(1, "this `)` closes nothing"),
         Some(',') => parser.fail(1, "unexpected comma; write decimals with a point, as in 0.5"),
         Some(_) => parser.fail(1, "expected an operator such as * or +"),
@@ -57,6 +66,7 @@ struct Parser<'a> {
     text: &'a str,
     at: usize,
     depth: usize,
+    constants: Vec<Constant<'a>>,
     program: Program,
 }
 
@@ -179,11 +189,17 @@ impl<'a> Parser<'a> {
         if let Some(&(_, step)) = FUNCTIONS.iter().find(|known| known.0 == name) {
             return self.call(name, step);
         }
+        if let Some(constant) = self.constants.iter_mut().find(|constant| constant.name == name) {
+            constant.is_used = true;
+            self.at += name.len();
+            self.program.steps.push(Step::Number(constant.value));
+            return Ok(());
+        }
         let variables: Vec<_> = VARIABLES.iter().map(|known| known.0).collect();
         let functions: Vec<_> = FUNCTIONS.iter().map(|known| known.0).collect();
         let (variables, functions) = (variables.join(", "), functions.join(", "));
         self.fail(name.chars().count(), &format!("unknown name `{name}`"))
-            .map_err(|message| format!("{message}\nvariables: {variables}\nfunctions: {functions}"))
+            .map_err(|message| format!("{message}\nvariables: {variables}\nfunctions: {functions}\nyour own: set them in `constants`"))
     }
 
     fn call(&mut self, name: &str, function: Step) -> Result<()> {

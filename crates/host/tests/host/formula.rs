@@ -158,3 +158,21 @@ fn huge_expressions_do_not_overflow_the_stack() {
         assert!(message.len() < 400);
     }
 }
+
+#[test]
+fn constants_are_named_once_and_all_used() {
+    let given = |constants| [("expression", "k*x + γ_2"), ("constants", constants)];
+    let law = law("formula", &given("k = 2; γ_2=-1e-1;"));
+    assert_eq!(velocities(&*law, &sample()).unwrap()[0], 5.9);
+    for (constants, cause) in [
+        ("k=2", "unknown name `γ_2`"),
+        ("k=2; γ_2=1; m=3", "does not use the constant `m`"),
+        ("k=2; k=3", "given twice"),
+        ("x=2", "built in"),
+        ("k=2, γ_2=1", "a semicolon"),
+        ("2k=1", "does not start with a digit"),
+    ] {
+        let message = refusal("formula", &given(constants));
+        assert!(message.contains(cause), "{message}");
+    }
+}
