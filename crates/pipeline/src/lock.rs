@@ -1,9 +1,15 @@
 //! Keeps two processes off one output. The system frees these locks however a process ends.
+//!
+//! Cluster file systems are often mounted without locks, and each says so in its own way: ENOSYS,
+//! ENOTSUP, ENOLCK from NFS, 524 from Cray DVS. They must stay usable, so only a lock that another
+//! process holds stops the work.
 
-use crate::error::{Error, Result};
+use crate::{
+    Monitor,
+    error::{Error, Result},
+};
 use std::{
     fs::{self, File, TryLockError},
-    io::ErrorKind,
     path::{Path, PathBuf},
 };
 
@@ -14,14 +20,14 @@ pub(crate) struct Lock {
 
 impl Lock {
     /// Takes the lock file `path`, which guards `output`, or says that another process has it.
-    pub fn exclusive(path: &Path, output: &Path) -> Result<Self> {
-        Ok(Self { _file: take(path, output)?, remove: None })
+    pub fn exclusive(path: &Path, output: &Path, monitor: &dyn Monitor) -> Result<Self> {
+        Ok(Self { _file: take(path, output, monitor)?, remove: None })
     }
 
     /// The same, leaving no lock file behind.
-    pub fn temporary(path: &Path, output: &Path) -> Result<Self> {
+    pub fn temporary(path: &Path, output: &Path, monitor: &dyn Monitor) -> Result<Self> {
         loop {
-            let file = take(path, output)?;
+            let file = take(path, output, monitor)?;
             // The last holder may have removed the file between our opening and locking it.
             if is_still_at(&file, path) {
                 return Ok(Self { _file: file, remove: Some(path.to_owned()) });
@@ -32,10 +38,8 @@ impl Lock {
     /// Waits for any exclusive holder, then holds the lock along with other sharers.
     pub fn shared(path: &Path) -> Result<Self> {
         let file = open(path)?;
-        match file.lock_shared() {
-            Err(e) if e.kind() != ErrorKind::Unsupported => Err(Error::io("lock", path, e)),
-            _ => Ok(Self { _file: file, remove: None }),
-        }
+        let _ = file.lock_shared();
+        Ok(Self { _file: file, remove: None })
     }
 }
 
@@ -52,7 +56,7 @@ fn open(path: &Path) -> Result<File> {
     opened.map_err(|e| Error::io("create", path, e))
 }
 
-fn take(path: &Path, output: &Path) -> Result<File> {
+fn take(path: &Path, output: &Path, monitor: &dyn Monitor) -> Result<File> {
     let file = open(path)?;
     match file.try_lock() {
         Ok(()) => Ok(file),
@@ -60,9 +64,12 @@ fn take(path: &Path, output: &Path) -> Result<File> {
             "another facetflow process is writing {}; wait for it or choose another output",
             output.display()
         ))),
-        // Some cluster file systems are mounted without locks, and must stay usable.
-        Err(TryLockError::Error(e)) if e.kind() == ErrorKind::Unsupported => Ok(file),
-        Err(TryLockError::Error(e)) => Err(Error::io("lock", path, e)),
+        Err(TryLockError::Error(cause)) => {
+            monitor.note(&format!(
+                "this file system has no locks ({cause}), so start only one process for an output"
+            ));
+            Ok(file)
+        }
     }
 }
 

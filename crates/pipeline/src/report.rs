@@ -1,4 +1,5 @@
 use crate::{error::Error, files};
+use facetflow_analysis::Summary;
 use serde::Serialize;
 use std::{fmt, path::PathBuf};
 
@@ -11,6 +12,8 @@ pub struct Report {
     pub out: PathBuf,
     /// The jobs, each after those it reads.
     pub jobs: Vec<JobReport>,
+    /// What a reader of this report should know, such as that Slurm did not answer.
+    pub notes: Vec<String>,
 }
 
 /// Where one job stands.
@@ -28,6 +31,9 @@ pub struct JobReport {
     pub files: Vec<PathBuf>,
     /// What a reader of those results should know, such as that a run ended early.
     pub notes: Vec<String>,
+    /// The numbers of an analysis that is made, in the report of a run.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub statistics: Option<Summary>,
     #[serde(skip)]
     pub(crate) is_input_error: bool,
 }
@@ -110,6 +116,12 @@ impl fmt::Display for Report {
         let counts = State::WORDS.iter().map(|(state, word)| (self.count(*state), word));
         let counts: Vec<_> =
             counts.filter(|c| c.0 > 0).map(|(n, word)| format!("{n} {word}")).collect();
-        write!(f, "jobs in {}: {}", self.out.display(), counts.join(", "))
+        write!(f, "jobs in {}: {}", self.out.display(), counts.join(", "))?;
+        for job in &self.jobs {
+            if let Some(summary) = &job.statistics {
+                write!(f, "\n\n{}: {summary:#}", job.id)?;
+            }
+        }
+        Ok(())
     }
 }

@@ -81,6 +81,7 @@ impl Expansion<'_> {
         for group in &groups {
             for (own_place, options, recipe) in &points {
                 check_inputs(stage, options, group)?;
+                check_label_count(stage, options, group)?;
                 let place = [&group.place[..], own_place].concat();
                 let name = naming::file_name(&stage.name, &place);
                 if !names.insert(name.to_lowercase()) {
@@ -245,6 +246,26 @@ fn check_inputs(stage: &Stage, options: &Options, group: &Group) -> Result<(), F
         }
     }
     Ok(())
+}
+
+/// A job would find this out only once all that it reads had run.
+fn check_label_count(stage: &Stage, options: &Options, group: &Group) -> Result<(), Fault> {
+    let (key, given) = match options {
+        Options::Render(options) if !options.labels.is_empty() => ("labels", options.labels.len()),
+        Options::Analyze(options) if options.group.len() > 1 => ("group", options.group.len()),
+        _ => return Ok(()),
+    };
+    let inputs: Vec<&str> = group.sources.iter().map(|source| &*source.input.name).collect();
+    if given == inputs.len() {
+        return Ok(());
+    }
+    let more = if inputs.len() > 6 { ", ..." } else { "" };
+    let message = format!(
+        "`{key}` needs one label for each input, not {given} for {}: {}{more}",
+        inputs.len(),
+        inputs[..inputs.len().min(6)].join(", ")
+    );
+    Err(Fault::new(stage.line_of(key), message))
 }
 
 /// Names a figure's inputs after their swept values, unless the user has named them.

@@ -100,12 +100,23 @@ impl Stage {
             {
                 table[key] = folder.resolve(spec, setting.line)?.to_string_lossy().into();
             }
+            if setting.path == ["compare"] {
+                for file in table["compare"].as_array_mut().into_iter().flatten() {
+                    let path = folder.resolve(file.as_str().unwrap_or_default(), setting.line)?;
+                    *file = path.to_string_lossy().into();
+                }
+            }
         }
         let checked = self.kind.options(table).and_then(|options| {
             let recipe = options.recipe()?;
             Ok((options, recipe))
         });
         checked.map_err(|error| Fault { line: self.line_blamed(&error, &settings), error })
+    }
+
+    /// The line that sets `key`, or else the stage's own.
+    pub fn line_of(&self, key: &str) -> usize {
+        self.settings.iter().find(|setting| setting.path[0] == key).map_or(self.line, |s| s.line)
     }
 
     /// The line of the setting that the message mentions first, or else the stage's own.
@@ -166,6 +177,9 @@ fn check_alone(kind: Kind, options: &schemars::Schema, setting: &Setting) -> Res
         }
         Value::Array(_) if error.to_string().contains("invalid type: sequence") => {
             &format!("; to try several values, write sweep.{} = [...]", setting.path.join("."))
+        }
+        Value::String(text) if error.to_string().contains("expected a sequence") => {
+            &format!("; write it as a list: [{text:?}]")
         }
         _ => "",
     };

@@ -1,13 +1,12 @@
 //! Runs one job whose inputs are made.
 
-use super::Plan;
 use crate::{
     Monitor,
     error::{Error, Result},
     files,
     job::{Job, Origin},
     stage::{self, Options, Outcome},
-    store::{Hashed, Record},
+    store::{Hashed, Record, Store},
 };
 use std::{
     panic::{AssertUnwindSafe, catch_unwind},
@@ -30,12 +29,11 @@ pub(super) fn hashed_inputs<'r>(
 }
 
 pub(super) fn execute(
-    plan: &Plan,
+    store: &Store,
     job: &Job,
     inputs: Vec<Hashed>,
     monitor: &dyn Monitor,
 ) -> Result<Record> {
-    let store = plan.store();
     let attempt = || {
         require_as_planned(job)?;
         let outcome = call(job, &store.begin(job)?, monitor)?;
@@ -64,7 +62,11 @@ fn require_as_planned(job: &Job) -> Result<()> {
             return changed(&input.name);
         }
     }
-    if job.options.recipe()? != job.recipe { changed("a plugin") } else { Ok(()) }
+    if job.options.recipe()? != job.recipe {
+        changed("a plugin or a file to compare")
+    } else {
+        Ok(())
+    }
 }
 
 fn call(job: &Job, work: &Path, monitor: &dyn Monitor) -> Result<Outcome> {

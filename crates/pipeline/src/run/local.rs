@@ -34,7 +34,8 @@ pub(super) fn run(plan: &Plan, at_once: usize, monitor: &dyn Monitor) -> Report 
                 scope.spawn(move || {
                     let watcher = JobWatch { watch, index, id: job.id() };
                     watcher.progress(0.0, "");
-                    let _ = sender.send((index, why, execute(plan, job, inputs, &watcher)));
+                    let _ =
+                        sender.send((index, why, execute(&plan.store(), job, inputs, &watcher)));
                 });
             }
             if running == 0 {

@@ -10,8 +10,10 @@ use crate::{
     files,
     job::Job,
     lock::Lock,
+    stage::Kind,
     store::{MANIFEST, Record, Store},
 };
+use facetflow_analysis::Tables;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 use std::{
@@ -41,7 +43,7 @@ pub struct RunOptions {
     /// The most jobs at once on this machine; lower it to save memory. Default: one for each thread
     #[cfg_attr(feature = "clap", arg(long, short, value_name = "N"))]
     pub jobs: Option<std::num::NonZeroUsize>,
-    /// Wait for submitted Slurm jobs to end
+    /// Wait for the Slurm jobs to end, and submit those that the queue had no room for
     #[cfg_attr(feature = "clap", arg(long))]
     pub wait: bool,
 }
@@ -80,9 +82,7 @@ impl Pipeline {
 
     /// What is made, what has to run and why, and what Slurm holds. Writes nothing.
     pub fn status(&self) -> Result<Report> {
-        let mut report = self.0.survey().0;
-        slurm::describe(&self.0, &mut report)?;
-        Ok(report)
+        Ok(slurm::describe(&self.0, &()))
     }
 
     /// Runs, or submits, every job that is not up to date.
@@ -92,36 +92,69 @@ impl Pipeline {
     pub fn run(&self, options: &RunOptions, monitor: &dyn Monitor) -> Result<Report> {
         let plan = &self.0;
         files::create_folder(&plan.store().private(""))?;
-        let lock = Lock::exclusive(&plan.store().private("lock"), &plan.out)?;
-        slurm::require_idle(plan)?;
-        if options.executor.unwrap_or(plan.executor) == Executor::Local {
-            let at_once = options.jobs.map_or_else(rayon::current_num_threads, Into::into);
-            // Should we be killed, the manifest must not vouch for results since replaced.
-            plan.write_manifest()?;
-            let report = local::run(plan, at_once, monitor);
-            // On a full disk the jobs' own errors say more than the manifest's.
-            return match plan.write_manifest() {
-                Err(error) if report.count(State::Failed) == 0 => Err(error),
-                _ => Ok(report),
-            };
-        }
-        slurm::submit(plan, monitor)?;
-        drop(lock);
-        if options.wait {
-            slurm::wait(plan, monitor)?;
-        }
-        self.status()
+        // Slurm's tasks share the other lock, so a process that only submits needs one of its own.
+        let _turn = Lock::exclusive(&plan.store().private("run-lock"), &plan.out, monitor)?;
+        let mut report = match options.executor.unwrap_or(plan.executor) {
+            Executor::Local => plan.run_here(options, monitor)?,
+            Executor::Slurm => plan.run_on_slurm(options, monitor)?,
+        };
+        plan.add_statistics(&mut report);
+        Ok(report)
     }
 }
 
 impl Plan {
+    /// Takes the output folder, which no job of Slurm's may be using.
+    fn claim(&self, monitor: &dyn Monitor) -> Result<Lock> {
+        slurm::require_idle(self, monitor)?;
+        Lock::exclusive(&self.store().private("lock"), &self.out, &())
+    }
+
+    fn run_here(&self, options: &RunOptions, monitor: &dyn Monitor) -> Result<Report> {
+        let _lock = self.claim(monitor)?;
+        let at_once = options.jobs.map_or_else(rayon::current_num_threads, Into::into);
+        // Should we be killed, the manifest must not vouch for results since replaced.
+        self.write_manifest()?;
+        let report = local::run(self, at_once, monitor);
+        // On a full disk the jobs' own errors say more than the manifest's.
+        match self.write_manifest() {
+            Err(error) if report.count(State::Failed) == 0 => Err(error),
+            _ => Ok(report),
+        }
+    }
+
+    fn run_on_slurm(&self, options: &RunOptions, monitor: &dyn Monitor) -> Result<Report> {
+        let mut submitter = slurm::Submitter::resume(self, monitor)?;
+        if submitter.is_none() {
+            let _lock = self.claim(monitor)?;
+            submitter = slurm::Submitter::start(self, monitor)?;
+        }
+        if let Some(submitter) = submitter.filter(|_| options.wait) {
+            slurm::wait(self, submitter, monitor)?;
+        }
+        Ok(slurm::describe(self, monitor))
+    }
+
+    /// Gives each analysis that is made the summary of its tables.
+    fn add_statistics(&self, report: &mut Report) {
+        for (job, entry) in self.jobs.iter().zip(&mut report.jobs) {
+            if job.options.kind() == Kind::Analyze && !entry.files.is_empty() {
+                let folder = self.out.join(&job.stage).join(job.folder());
+                match Tables::open(&folder).and_then(|tables| tables.summary()) {
+                    Ok(summary) => entry.statistics = Some(summary),
+                    Err(error) => entry.notes.push(format!("no headline numbers: {error}")),
+                }
+            }
+        }
+    }
+
     fn store(&self) -> Store<'_> {
         Store { out: &self.out }
     }
 
     /// Each job's state as the output folder shows it, and the records of those that are made.
     fn survey(&self) -> (Report, Vec<Option<Record>>) {
-        let mut report = Report { out: self.out.clone(), jobs: Vec::new() };
+        let mut report = Report { out: self.out.clone(), jobs: Vec::new(), notes: Vec::new() };
         let mut records: Vec<Option<Record>> = Vec::new();
         for job in &self.jobs {
             let found = self.store().lookup(job, |index| records[index].as_ref());
@@ -150,6 +183,7 @@ impl Plan {
             reason: None,
             files: record.outputs.iter().map(|output| self.out.join(&output.path)).collect(),
             notes: record.notes.clone(),
+            statistics: None,
             is_input_error: false,
         }
     }
@@ -185,8 +219,15 @@ impl Plan {
 }
 
 fn unmade(job: &Job, state: State, reason: String) -> JobReport {
-    let (files, notes) = (Vec::new(), Vec::new());
-    JobReport { id: job.id(), state, reason: Some(reason), files, notes, is_input_error: false }
+    JobReport {
+        id: job.id(),
+        state,
+        reason: Some(reason),
+        files: Vec::new(),
+        notes: Vec::new(),
+        statistics: None,
+        is_input_error: false,
+    }
 }
 
 fn failed(job: &Job, error: &Error) -> JobReport {

@@ -94,7 +94,7 @@ fn drive(
     {
         files::prepare_output(path, &[input])?;
     }
-    let _lock = Lock::temporary(&files::beside(output, "lock"), output)?;
+    let _lock = Lock::temporary(&files::beside(output, "lock"), output, monitor)?;
     for (spec, module) in [(&options.law, &modules.law), (&options.policy, &modules.policy)] {
         let about = module.description();
         if *spec != about.name {

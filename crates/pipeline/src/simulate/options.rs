@@ -224,7 +224,14 @@ mod parameters {
         let pair = |(key, value)| match value {
             Value::String(text) => Ok((key, text)),
             Value::Number(_) | Value::Bool(_) => Ok((key, value.to_string())),
-            _ => Err(D::Error::custom(format!("`{key}` must be a number, text, true or false"))),
+            // A table is the text `a=1; b=2`, written so that one entry can be swept.
+            Value::Object(table) if table.values().all(Value::is_number) => {
+                let entries: Vec<_> = table.iter().map(|(name, x)| format!("{name}={x}")).collect();
+                Ok((key, entries.join("; ")))
+            }
+            _ => Err(D::Error::custom(format!(
+                "`{key}` must be a number, text, true, false or a table of numbers"
+            ))),
         };
         serde_json::Map::deserialize(deserializer)?.into_iter().map(pair).collect()
     }
@@ -232,7 +239,7 @@ mod parameters {
     pub fn schema(_: &mut SchemaGenerator) -> Schema {
         json_schema!({
             "type": "object",
-            "additionalProperties": { "type": ["string", "number", "boolean"] },
+            "additionalProperties": { "type": ["string", "number", "boolean", "object"] },
         })
     }
 }

@@ -5,12 +5,13 @@ use crate::{
     files,
 };
 use facetflow_analysis::EventLog;
+use facetflow_format::sync_to_disk;
 use facetflow_surface::{EventKind, EventRecord};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use std::{
     fs::File,
-    io::{self, BufReader, BufWriter, Read, Write},
+    io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write},
     path::{Path, PathBuf},
 };
 
@@ -45,13 +46,14 @@ impl Spool {
     /// Goes back to `mark`, dropping whatever was written after it.
     pub fn reopen(path: &Path, mark: &Mark) -> Result<Self> {
         let failed = |e| Error::io("reopen", path, e);
-        let file = File::options().read(true).append(true).open(path).map_err(failed)?;
+        // Windows cannot shorten a file through a handle that only appends.
+        let mut file = File::options().read(true).write(true).open(path).map_err(failed)?;
         let length = mark.records.saturating_mul(RECORD_BYTES as u64);
         let hasher = files::digest((&file).take(length)).map_err(failed)?;
         if files::hex(hasher.clone()) != mark.sha256 {
             return Err(Error::input(format!("{} is damaged", path.display())));
         }
-        file.set_len(length).map_err(failed)?;
+        file.set_len(length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed)?;
         Ok(Self { path: path.into(), file: BufWriter::new(file), records: mark.records, hasher })
     }
 
@@ -72,7 +74,7 @@ impl Spool {
 
     /// Puts everything so far on the disk.
     pub fn mark(&mut self) -> Result<Mark> {
-        let synced = self.file.flush().and_then(|()| self.file.get_ref().sync_data());
+        let synced = self.file.flush().and_then(|()| sync_to_disk(self.file.get_ref()));
         synced.map_err(|e| self.failed(e))?;
         Ok(Mark { records: self.records, sha256: files::hex(self.hasher.clone()) })
     }

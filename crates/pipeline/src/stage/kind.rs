@@ -8,7 +8,7 @@ use crate::{
 use schemars::{Schema, generate::SchemaSettings};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, from_value, json};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Kind {
@@ -100,7 +100,17 @@ impl Options {
             Self::Convert(options) => options.validate().map(|()| json!(options))?,
             Self::Simulate(options) => options.recipe()?,
             Self::Analyze(options) => options.validate().map(|()| json!(options))?,
-            Self::Render(options) => options.validate().map(|()| json!(options))?,
+            Self::Render(options) => {
+                options.validate()?;
+                // A file to compare with counts by its name and its bytes, wherever it is kept.
+                let file = |path: &PathBuf| {
+                    let name = path.file_name().unwrap_or_default().to_string_lossy();
+                    Ok(json!({ "name": name, "sha256": files::hash(path)? }))
+                };
+                let mut recipe = json!(options);
+                recipe["compare"] = options.compare.iter().map(file).collect::<Result<_>>()?;
+                recipe
+            }
         })
     }
 

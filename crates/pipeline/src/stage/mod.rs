@@ -102,7 +102,7 @@ pub fn analyze(
         input.metadata().map_err(|e| Error::io("read", input, e))?;
     }
     files::create_folder(folder)?;
-    let _lock = Lock::temporary(&folder.join(".lock"), folder)?;
+    let _lock = Lock::temporary(&folder.join(".lock"), folder, monitor)?;
     let mut progress = |run: usize, frame: usize| {
         let state = format!("run {} of {}, frame {frame}", run + 1, inputs.len());
         monitor.progress(run as f64 / inputs.len() as f64, &state);

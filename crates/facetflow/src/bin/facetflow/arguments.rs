@@ -105,10 +105,11 @@ pub enum Command {
         #[command(flatten)]
         options: Box<ConvertOptions>,
     },
-    /// Show a file's frames and how it was made, or what is read from a height map
+    /// Show a file's frames and how it was made, what is read from a height map, or the numbers in
+    /// a folder of tables
     #[command(after_help = examples!("inspect run.facets", "inspect run.facets --json"))]
     Inspect {
-        /// A .facets file, or a height map
+        /// A .facets file, a height map, or a folder that `analyze` wrote
         input: PathBuf,
         #[command(flatten, next_help_heading = "Height maps")]
         options: facetflow::format::MapOptions,
@@ -163,6 +164,9 @@ pub enum Command {
     /// Print the JSON Schema of pipeline files, for editors
     #[command(after_help = examples!("schema > facetflow.schema.json"))]
     Schema,
+    /// Print the licence of the typeface that is built in
+    #[command(alias = "license", after_help = examples!("licence"))]
+    Licence,
     /// Print a shell's completion script
     #[command(after_help = examples!("completions bash > facetflow.bash"))]
     Completions {

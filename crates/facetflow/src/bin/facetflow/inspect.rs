@@ -1,7 +1,8 @@
-//! The commands that only read a `.facets` file.
+//! The commands that only read a `.facets` file, or a folder of tables.
 
 use crate::{Failure, console::Console};
 use facetflow::{
+    analysis::Tables,
     format::{FrameSummary, Reader},
     pipeline::Monitor,
 };
@@ -77,6 +78,13 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
     });
     console
         .answer(lines.iter().map(|line| format!("{}\n", line.trim_end())).collect::<String>(), json)
+}
+
+/// What `analyze` printed when it wrote the folder.
+pub fn tables(folder: &Path, console: &Console) -> Result<(), Failure> {
+    let summary = Tables::open(folder)?.summary()?;
+    let text = format!("{summary}\n\ntables: {}", summary.tables.join(", "));
+    console.answer(text, json!(summary))
 }
 
 /// The commands behind a file, earliest first, each with its settings.

@@ -89,6 +89,7 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
             console.progress(0.0, "converting");
             console.outcome(stage::convert(&input, &output, &options)?)
         }
+        Command::Inspect { input, .. } if input.is_dir() => inspect::tables(&input, console),
         Command::Inspect { input, options } if inspect_map::applies(&input, &options)? => {
             inspect_map::inspect(&input, &options, console)
         }
@@ -106,6 +107,11 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
         }
         Command::Plugin(command) => plugin::dispatch(command, console),
         Command::Schema => console.print(format_args!("{:#}", pipeline::schema())),
+        Command::Licence => console.print(format_args!(
+            "facetflow is under the MIT licence. Its figures are set in DejaVu Sans, which is \
+             built in under this licence:\n\n{}",
+            facetflow::render::FONT_LICENCE
+        )),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "facetflow", &mut script);

@@ -47,6 +47,7 @@ pub fn run(study: &Study, options: &RunOptions, console: &Console) -> Result<(),
 }
 
 fn show_notes(report: &Report, console: &Console) {
+    report.notes.iter().for_each(|note| console.message("warning", note));
     for job in &report.jobs {
         job.notes
             .iter()

@@ -16,6 +16,10 @@ pub(crate) struct Resources {
     cpus: Option<NonZeroUsize>,
     /// The account to charge
     account: Option<String>,
+    /// The most tasks of a stage that run at once
+    throttle: Option<NonZeroUsize>,
+    /// How many jobs one task runs, one after another, within one time limit. Default: 1
+    pack: Option<NonZeroUsize>,
     /// Further sbatch options, such as ["--qos=long"]
     options: Option<Vec<String>>,
 }
@@ -30,6 +34,8 @@ impl Resources {
             memory: own.memory.or(general.memory),
             cpus: own.cpus.or(general.cpus),
             account: own.account.or(general.account),
+            throttle: own.throttle.or(general.throttle),
+            pack: own.pack.or(general.pack),
             options: own.options.or(general.options),
         }
     }
@@ -61,6 +67,20 @@ impl Resources {
         self.cpus.map_or(1, Into::into)
     }
 
+    pub(super) fn throttle(&self) -> Option<NonZeroUsize> {
+        self.throttle
+    }
+
+    pub(super) fn pack(&self) -> usize {
+        self.pack.map_or(1, Into::into)
+    }
+
+    /// The value of `--clusters` among the options.
+    pub(super) fn clusters(&self) -> Option<&str> {
+        self.options.iter().flatten().rev().find_map(|option| clusters_in(option))
+    }
+
+    /// All but `--clusters`, which the first job settles for the rest.
     pub(super) fn arguments(&self) -> Vec<String> {
         let named = [
             ("partition", &self.partition),
@@ -71,6 +91,11 @@ impl Resources {
         let named =
             named.iter().filter_map(|(flag, value)| Some(format!("--{flag}={}", value.as_ref()?)));
         let cpus = format!("--cpus-per-task={}", self.cpus());
-        named.chain([cpus]).chain(self.options.iter().flatten().cloned()).collect()
+        let others = self.options.iter().flatten().filter(|option| clusters_in(option).is_none());
+        named.chain([cpus]).chain(others.cloned()).collect()
     }
+}
+
+fn clusters_in(option: &str) -> Option<&str> {
+    option.strip_prefix("--clusters=").or(option.strip_prefix("--cluster="))
 }
