@@ -30,7 +30,7 @@ CRATES = {
     "render": Rules(),
     "engine": Rules(
         layers=[
-            ["error", "settings"],
+            ["error", "invariant", "retakes", "settings"],
             ["kinetic"],
             ["tuning", "predict"],
             ["event"],

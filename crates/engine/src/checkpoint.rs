@@ -8,6 +8,7 @@ use facetflow_surface::EventKind;
 
 use crate::Error;
 use crate::dynamics::{Control, Pace};
+use crate::retakes::RetakeCounts;
 
 const VERSION: u64 = 1;
 
@@ -18,6 +19,7 @@ pub(crate) struct Progress {
     pub steps: u64,
     pub control: Control,
     pub counts: Counts,
+    pub retakes: RetakeCounts,
     /// One for each facet; empty before the first step.
     pub paces: Vec<Pace>,
 }

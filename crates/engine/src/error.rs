@@ -27,7 +27,7 @@ pub enum Error {
     /// A setting, a goal or a checkpoint is wrong.
     #[error("{0}")]
     Invalid(String),
-    /// An event has no resolution that the engine can find. This is a bug in facetflow.
+    /// An event is still tied after every nudge. This is a bug in facetflow.
     #[error("the event at time {time}, near ({:.6}, {:.6}), could not be resolved; this is a bug in facetflow", place[0], place[1])]
     #[non_exhaustive]
     Unresolved {
@@ -36,12 +36,28 @@ pub enum Error {
         /// Where it happens.
         place: [f64; 2],
     },
+    /// The engine has broken one of its own invariants. This is a bug in facetflow.
+    #[error("at time {time}, near ({:.6}, {:.6}), {breach}; this is a bug in facetflow", place[0], place[1])]
+    #[non_exhaustive]
+    Broken {
+        /// When it was noticed.
+        time: f64,
+        /// Where it was noticed.
+        place: [f64; 2],
+        /// What was found.
+        breach: &'static str,
+    },
 }
 
 impl Error {
     /// Whether the run simply has nowhere further to go.
     pub fn is_clean_end(&self) -> bool {
         matches!(self, Self::Wrapped { .. } | Self::Stalled { .. })
+    }
+
+    /// Whether facetflow is at fault. The last surface and its checkpoint then reproduce the error.
+    pub fn is_bug(&self) -> bool {
+        matches!(self, Self::Unresolved { .. } | Self::Broken { .. })
     }
 
     /// Whether the user's settings, law or policy are at fault.

@@ -90,6 +90,20 @@ impl Simulation {
         self.progress.steps
     }
 
+    /// How often a step had to be taken again, by cause: `event-at-pause` and `concurrent-planes`,
+    /// the two ties that are parted by nudging rates, and `failed-repair` of `late-correction`.
+    pub fn retaken_steps(&self) -> Vec<(&'static str, u64)> {
+        self.progress.retakes.by_name()
+    }
+
+    /// For the soak: uses tiles of `1 << tile_bits` facets, and fails unless each interval between
+    /// pauses comes out as it does from a single queue.
+    #[doc(hidden)]
+    pub fn compare_tiles_with_one_queue(&mut self, tile_bits: u32) {
+        self.tuning.tile_bits = tile_bits;
+        self.tuning.compares_with_one_queue = true;
+    }
+
     /// How many events of each kind there have been since the last call.
     pub fn take_counts(&mut self) -> Vec<(EventKind, u64)> {
         EventKind::ALL
@@ -159,6 +173,7 @@ impl Simulation {
         self.adopt()?;
         self.progress.steps += 1;
         self.progress.control = control;
+        self.progress.retakes.add(std::mem::take(&mut self.workspace.retakes));
         self.workspace.tally.drain_into(&mut self.progress.counts, &mut self.log);
         Ok(())
     }

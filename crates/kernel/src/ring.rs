@@ -64,6 +64,22 @@ pub fn twin(
     neighbour_ring.iter().enumerate().position(is_twin).map(SideId::new)
 }
 
+/// A facet's term in Euler's formula: its sides, less six for the facet, plus six for each hole.
+///
+/// Over a periodic surface of triple junctions these sum to zero, so no event changes the sum over
+/// the facets that it touches.
+#[inline]
+pub fn euler_term(ring: &[Side]) -> i64 {
+    let loops = ring.iter().filter(|side| side.ends_loop).count();
+    euler_sum(usize::from(loops > 0), loops, ring.len())
+}
+
+/// The sum of [`euler_term`] over facets that have so many loops and sides in all.
+#[inline]
+pub fn euler_sum(facets: usize, loops: usize, sides: usize) -> i64 {
+    sides as i64 + 6 * loops as i64 - 12 * facets as i64
+}
+
 /// Whether a direction's angle lies in [0, π).
 #[inline]
 pub fn points_up(direction: [i32; 2]) -> bool {

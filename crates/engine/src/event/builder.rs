@@ -8,8 +8,9 @@ use std::cmp::Ordering;
 use facetflow_kernel::surgery::{Dart, DartId, PointId, SheetId};
 use facetflow_kernel::{FacetId, Line, Side, SideId, minus, ring};
 
-use super::interrupt::{Abort, Interrupt, Invariant, Postponed};
+use super::interrupt::{Abort, Interrupt, Postponed};
 use super::state::{EventState, SheetSide, Span};
+use crate::invariant::Invariant;
 use crate::kinetic::{Instant, MeshMut, MovingLine, MovingPlane};
 
 /// An event's state, with the mesh that its patch is taken from.
@@ -37,7 +38,7 @@ pub(super) fn rewind(
     }
     loop {
         match mesh.changed_at(facet).map_or(Ordering::Less, |changed| changed.order(time)) {
-            Ordering::Greater => mesh.undo(facet),
+            Ordering::Greater => mesh.undo(facet)?,
             order => return Ok(order.is_eq()),
         }
     }
@@ -96,7 +97,7 @@ impl PatchBuilder<'_, '_> {
         for (sheet, _) in sheets.filter(|(_, info)| info.is_just_changed) {
             while rewind(self.mesh, sheet.facet, &state.time)? {
                 state.seeds.extend(self.mesh.touched_with(sheet.facet));
-                self.mesh.undo(sheet.facet);
+                self.mesh.undo(sheet.facet)?;
                 outcome = Err(Abort::Restart);
             }
         }

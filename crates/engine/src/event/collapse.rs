@@ -23,6 +23,7 @@ use super::builder::{PatchBuilder, StartLines};
 use super::gather::Gathered;
 use super::interrupt::Abort;
 use super::state::Span;
+use crate::invariant::Operation;
 use crate::kinetic::{LineAt, MovingLine};
 use crate::predict::Failure;
 
@@ -94,6 +95,14 @@ impl PatchBuilder<'_, '_> {
                 });
                 self.state.patch.drop_edge(dart);
             }
+        }
+        if self.mesh.view().is_faulty(Operation::Collapse) {
+            // A point loses one of its spokes.
+            let patch = &mut self.state.patch;
+            let spoke = patch
+                .dart_ids()
+                .find(|&dart| !patch[dart].is_dropped && patch[dart].start.is_some());
+            spoke.into_iter().for_each(|spoke| patch[spoke].start = None);
         }
         Ok(Collapsed { vanished_edges, has_contact })
     }

@@ -18,8 +18,9 @@ use facetflow_kernel::{FacetId, Line, OrientedLine, Side, SideId, minus, ring, t
 use facetflow_surface::EventKind;
 
 use super::builder::rewind;
-use super::interrupt::{Interrupt, Invariant, Postponed};
+use super::interrupt::{Interrupt, Postponed};
 use super::state::EventState;
+use crate::invariant::Invariant;
 use crate::kinetic::{Change, Forecast, Instant, MeshMut, PerformedEvent, Splice};
 use crate::predict::vanishing;
 

@@ -8,7 +8,8 @@ use facetflow_kernel::{FacetId, ring};
 use smallvec::SmallVec;
 
 use super::builder::PatchBuilder;
-use super::interrupt::{Interrupt, Invariant};
+use super::interrupt::Interrupt;
+use crate::invariant::Invariant;
 use crate::predict::Failure;
 
 /// A facet whose failures the predictor still holds, so that they need not be found twice.
@@ -24,11 +25,12 @@ impl PatchBuilder<'_, '_> {
     pub fn begin(&mut self, facet: FacetId) -> Result<Predicted, Interrupt> {
         let state = &mut *self.state;
         state.predict(self.mesh, facet);
-        state.set_time(state.predictor.earliest.time)?;
         let failure =
             state.predictor.earliest.failures.first().ok_or(Invariant::QueuedFacetFails)?;
         let (Failure::Edge(side) | Failure::Contact { corner: side, .. }) = *failure;
-        state.place = self.mesh.view().junction(facet, side, state.time.rough);
+        let time = state.predictor.earliest.time;
+        state.place = self.mesh.view().junction(facet, side, time.rough);
+        state.set_time(time)?;
         state.seeds.clear();
         state.seeds.push(facet);
         Ok(Predicted(facet))

@@ -12,12 +12,13 @@ use super::collapse::Collapsed;
 use super::context::Context;
 use super::direct::{Direct, DirectPath};
 use super::gather::Predicted;
-use super::interrupt::{Abort, Interrupt};
+use super::interrupt::{Abort, Interrupt, Tie};
 use super::naming::describe;
 use super::regroup::Regrouper;
 use super::state::EventState;
 use super::trial::persistence_of;
 use crate::error::Error;
+use crate::invariant::Invariant;
 use crate::kinetic::{Instant, Interval, MeshMut};
 use crate::predict::Predictor;
 
@@ -57,6 +58,13 @@ impl EventHandler {
     /// Its place, in lattice coordinates.
     pub fn place(&self) -> [f64; 3] {
         self.state.place
+    }
+
+    /// The error for an invariant that it found broken.
+    pub fn bug(&self, context: &Context<'_>, invariant: Invariant) -> Error {
+        let tick = self.time().rough;
+        let [x, y, _] = context.clock.position(self.place(), tick);
+        Error::Broken { time: context.clock.time(tick), place: [x, y], breach: invariant.breach() }
     }
 
     /// The facets of the latest patch.
@@ -108,7 +116,10 @@ impl EventHandler {
                         Error::Wrapped { time: context.clock.time(self.time().rough) }.into()
                     );
                 }
-                Err(Abort::Obstructed(_)) => return Err(Interrupt::NoFit),
+                Err(Abort::Obstructed(_)) if self.state.patch.is_degenerate() => {
+                    return Err(Interrupt::Tie(Tie::ConcurrentPlanes));
+                }
+                Err(Abort::Obstructed(_)) => return Err(Invariant::PointHasResolution.into()),
                 Err(Abort::Interrupted(interrupt)) => return Err(interrupt),
             };
         }
@@ -168,7 +179,7 @@ impl EventHandler {
             let seed = self.state.seeds[0];
             let facets = mesh.touched_with(seed);
             let measured = persistence_of(mesh.view(), context, facets, &self.state.time);
-            mesh.undo(seed);
+            mesh.undo(seed)?;
             persistence.push(measured?);
         }
         self.choices.trial = None;

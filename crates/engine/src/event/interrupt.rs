@@ -5,18 +5,17 @@ use facetflow_kernel::FacetId;
 use facetflow_kernel::surgery::Obstruction;
 
 use crate::error::Error;
+use crate::invariant::Invariant;
 
 /// Why an event was not performed. It is still pending.
 #[derive(Debug)]
 pub(crate) enum Interrupt {
     /// Its turn has not come.
     Postponed(Postponed),
-    /// It falls exactly on the next pause.
-    AtPause,
-    /// No resolution fits.
-    NoFit,
-    /// The mesh is not as the engine keeps it.
-    Broken(#[expect(dead_code)] Invariant),
+    /// It cannot be performed at these rates, but can at any that are a hair different.
+    Tie(Tie),
+    /// The engine has a bug.
+    Broken(Invariant),
     /// The run cannot go on.
     Failed(Box<Error>),
 }
@@ -32,14 +31,13 @@ pub(crate) enum Postponed {
     NextInterval,
 }
 
-/// What holds of every valid mesh, and so of every event.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Invariant {
-    QueuedFacetFails,
-    SideHasTwin,
-    LoopCloses,
-    LoopHasThreeSides,
-    FacetHasOuterLoop,
+/// The exact coincidences that no unfolding can part.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Tie {
+    /// The event falls on the next pause.
+    AtPause,
+    /// No resolution fits, and some of the planes stay concurrent for good.
+    ConcurrentPlanes,
 }
 
 /// Why one attempt at an event was given up.

@@ -35,4 +35,4 @@ mod unfold;
 
 pub(crate) use context::Context;
 pub(crate) use handler::EventHandler;
-pub(crate) use interrupt::{Interrupt, Postponed};
+pub(crate) use interrupt::{Interrupt, Postponed, Tie};

@@ -1,7 +1,7 @@
 //! Regroup: reading the new loops off an unfolded patch, and sorting them into facets and holes.
 //!
 //! The result is a ring for every facet that the event leaves, each with its outer loop first. The
-//! mesh's own rings are not changed yet.
+//! mesh's own rings are not changed yet, and the new ones keep Euler's formula.
 //!
 //! ```text
 //!     before: one sheet, pierced      trace: two loops          nest: both turn left, so two rings
@@ -21,8 +21,9 @@ use facetflow_kernel::surgery::{DartId, SheetId};
 use facetflow_kernel::{FacetId, Image, Line, Side, SideId, minus, plus, ring};
 
 use super::builder::PatchBuilder;
-use super::interrupt::{Abort, Invariant};
+use super::interrupt::Abort;
 use super::unfold::Unfolded;
+use crate::invariant::{Invariant, Operation};
 use crate::kinetic::{Change, LineJustAfter};
 
 /// What became of the facets.
@@ -108,7 +109,7 @@ impl Regrouper {
         self.new.changes.clear();
         self.new.changes.resize(patch.sheets().len(), Change::Edges);
         self.trace(builder)?;
-        self.copy_untouched(builder);
+        let euler_sum_before = self.copy_untouched(builder);
         self.loops.sort_by_key(|found| found.sheet);
 
         let mut vanished = 0;
@@ -131,6 +132,10 @@ impl Regrouper {
                 _ => splits += self.nest(builder, first..first + count)?,
             }
             first += count;
+        }
+        let sides = self.loops.iter().map(|found| found.sides.len()).sum();
+        if ring::euler_sum(self.new.rings.len(), self.loops.len(), sides) != euler_sum_before {
+            return Err(Invariant::EventKeepsEulerCharacteristic.into());
         }
         if splits > 0 {
             self.find_sides_facing_pieces(builder)?;
@@ -204,6 +209,10 @@ impl Regrouper {
             if dart != start {
                 return Err(Invariant::LoopCloses);
             }
+            if self.new.sides.len() > first + 4 && builder.mesh.view().is_faulty(Operation::Regroup)
+            {
+                self.new.sides.pop();
+            }
             if !ring::close_loop(&mut self.new.sides, first) {
                 return Err(Invariant::LoopHasThreeSides);
             }
@@ -239,13 +248,17 @@ impl Regrouper {
         }
     }
 
-    /// Copies the loops that have no dart.
-    fn copy_untouched(&mut self, builder: &PatchBuilder<'_, '_>) {
+    /// Copies the loops that have no dart. Returns the sum of the old rings' terms in Euler's formula.
+    fn copy_untouched(&mut self, builder: &PatchBuilder<'_, '_>) -> i64 {
+        let mut old_loops = 0;
+        let mut old_sides = 0;
         for sheet in builder.state.patch.sheet_ids() {
             let root = builder.state.patch.root(sheet);
             let sides = builder.ring(sheet);
             let first_darts = builder.state.first_darts(sheet);
+            old_sides += sides.len();
             for range in ring::loops(sides) {
+                old_loops += 1;
                 if first_darts[range.clone()].iter().all(Option::is_none) {
                     let first = self.new.sides.len();
                     let is_old_hole = range.start > 0;
@@ -258,6 +271,7 @@ impl Regrouper {
                 }
             }
         }
+        ring::euler_sum(builder.state.patch.sheets().len(), old_loops, old_sides)
     }
 
     /// Sorts one sheet's loops into outer loops, each a facet, and their holes. Returns how many

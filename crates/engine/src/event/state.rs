@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use facetflow_kernel::surgery::{Dart, DartId, Patch, PointId, SheetId};
 use facetflow_kernel::{FacetId, Lattice, SideId};
 
-use super::interrupt::{Interrupt, Postponed};
+use super::interrupt::{Interrupt, Postponed, Tie};
 use crate::kinetic::{Instant, Interval, MeshMut, MovingLine};
 use crate::predict::Predictor;
 
@@ -92,7 +92,7 @@ impl EventState {
         self.time = time;
         match time.order(&self.end) {
             Ordering::Less => Ok(()),
-            Ordering::Equal => Err(Interrupt::AtPause),
+            Ordering::Equal => Err(Interrupt::Tie(Tie::AtPause)),
             Ordering::Greater => Err(Postponed::NextInterval.into()),
         }
     }

@@ -24,6 +24,7 @@ use super::collapse::VanishedEdge;
 use super::context::Context;
 use super::interrupt::Abort;
 use super::tidy::Tidied;
+use crate::invariant::Operation;
 
 /// Which of a point's resolutions was taken.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +81,14 @@ impl PatchBuilder<'_, '_> {
         let kind = |layer: &StripLayer| {
             if layer.is_extension { StripKind::AcrossFacet } else { StripKind::AlongEdge }
         };
-        Ok(Unfolded { first_strip: layers.first().map(kind), ..unfolding.result })
+        let unfolded = Unfolded { first_strip: layers.first().map(kind), ..unfolding.result };
+        if self.mesh.view().is_faulty(Operation::Unfold) {
+            // A dart is followed by its own twin.
+            let patch = &mut self.state.patch;
+            let grafted = patch.dart_ids().find(|&dart| patch[dart].next.is_some());
+            grafted.into_iter().for_each(|dart| patch[dart].next = Some(patch[dart].twin));
+        }
+        Ok(unfolded)
     }
 
     /// Where a point is, in lattice coordinates.

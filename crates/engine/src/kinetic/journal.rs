@@ -36,7 +36,7 @@ impl PerformedEvent {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Entry {
     pub time: Instant,
     /// None once undone.
@@ -52,7 +52,7 @@ pub(super) struct Saved {
     pub before: Record,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Journal {
     pub entries: Vec<Entry>,
     /// Entry by entry.

@@ -5,7 +5,7 @@
 use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
-use super::journal::{Change, PerformedEvent};
+use super::journal::{Change, Journal, PerformedEvent};
 use super::mesh_mut::MeshMut;
 use super::motion::MovingPlane;
 use super::record::{Forecast, Record, Stamp};
@@ -14,7 +14,7 @@ use super::time::Tick;
 use super::view::View;
 
 /// Reused from step to step, so that steps allocate next to nothing.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct KineticMesh {
     pub(super) shared: Shared,
     pub(super) tiles: Vec<Tile>,
@@ -76,6 +76,11 @@ impl KineticMesh {
             tile.deferred.clear();
             tile.journal.clear();
         });
+    }
+
+    /// Goes back to the start of the step, with every plane at rest.
+    pub fn reload(&mut self, parts: &Parts) {
+        self.load(parts, self.shared.tile_bits);
     }
 
     /// By facet. Once forecasts are made, rates are changed through `schedule::change_rates`.
@@ -144,8 +149,7 @@ impl KineticMesh {
         changes.events.clear();
         changes.changed.clear();
         changes.splits.clear();
-        for journal in self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
-        {
+        for journal in self.journals() {
             for (index, entry) in journal.entries.iter().enumerate() {
                 let Some(event) = entry.event else { continue };
                 changes.events.push((entry.time.rough, event));
@@ -157,6 +161,10 @@ impl KineticMesh {
         if self.tick < Tick::END {
             self.clear_journals(parts);
         }
+    }
+
+    pub(super) fn journals(&self) -> impl Iterator<Item = &Journal> {
+        self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
     }
 
     fn clear_journals(&mut self, parts: &Parts) {

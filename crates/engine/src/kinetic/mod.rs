@@ -19,6 +19,7 @@
 
 mod clock;
 mod compact;
+mod compare;
 mod journal;
 mod mesh;
 mod mesh_mut;

@@ -26,7 +26,7 @@ impl Queued {
     }
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct EventQueue(BinaryHeap<Reverse<Queued>>);
 
 impl EventQueue {

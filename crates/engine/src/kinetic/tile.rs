@@ -9,6 +9,7 @@ use super::journal::Journal;
 use super::motion::MovingPlane;
 use super::queue::EventQueue;
 use super::record::Record;
+use crate::invariant::PlantedFault;
 
 /// Where a facet's record is.
 #[derive(Clone, Copy, Debug)]
@@ -39,7 +40,7 @@ impl OldPiece {
 }
 
 /// A run of facets that lie close together, with all that one thread may change.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tile {
     /// By slot: the facets it started with, then the pieces split from them.
     pub records: Vec<Record>,
@@ -63,14 +64,14 @@ impl Tile {
 }
 
 /// The queue and journal of the pass that follows the tiles' own, and reaches across them.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct CrossTile {
     pub queue: EventQueue,
     pub journal: Journal,
 }
 
 /// What all threads read and none changes between pauses.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Shared {
     /// By facet: the starting facets' planes, then those of the old pieces, with gaps.
     pub planes: Vec<MovingPlane>,
@@ -80,6 +81,7 @@ pub(super) struct Shared {
     pub starting: usize,
     pub tile_bits: u32,
     pub tile_count: usize,
+    pub fault: PlantedFault,
 }
 
 impl Shared {

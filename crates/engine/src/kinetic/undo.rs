@@ -17,13 +17,14 @@
 //! Entry 2 last touched `b`. It also touched `c`, whose stamp shows that entry 3 built on it, so 3
 //! is undone first.
 
-use facetflow_kernel::FacetId;
+use facetflow_kernel::{FacetId, ring};
 
 use super::journal::{Change, Journal, PerformedEvent, Saved};
 use super::mesh_mut::MeshMut;
 use super::record::Stamp;
 use super::tile::Home;
 use super::time::Instant;
+use crate::invariant::{Invariant, Operation};
 
 impl MeshMut<'_> {
     /// The journal of the pass that this access is for.
@@ -76,11 +77,11 @@ impl MeshMut<'_> {
     }
 
     /// Undoes the event that last touched a facet, and first every event that built on it.
-    pub fn undo(&mut self, facet: FacetId) {
+    pub fn undo(&mut self, facet: FacetId) -> Result<(), Invariant> {
         let mut waiting = vec![facet];
         while let Some(&facet) = waiting.last() {
             let stamp = self.view().record(facet).stamp;
-            let Some((journal, entry)) = self.last_entry(facet) else { return };
+            let Some((journal, entry)) = self.last_entry(facet) else { break };
             let saved = journal.saved_by(entry).to_vec();
             if let Some(later) = saved.iter().find(|s| self.view().record(s.facet).stamp != stamp) {
                 waiting.push(later.facet);
@@ -89,11 +90,29 @@ impl MeshMut<'_> {
             if let Some((journal, entry)) = self.last_entry(facet) {
                 journal.entries[entry].event = None;
             }
-            for Saved { facet, before, .. } in saved {
+            self.restore(&saved)?;
+            waiting.pop();
+        }
+        Ok(())
+    }
+
+    fn restore(&mut self, saved: &[Saved]) -> Result<(), Invariant> {
+        let euler_sum = |mesh: &Self| -> i64 {
+            saved.iter().map(|saved| ring::euler_term(mesh.view().ring(saved.facet))).sum()
+        };
+        let sum_before = euler_sum(self);
+        for &Saved { facet, before, .. } in saved {
+            let is_skipped = before.sides != self.view().record(facet).sides
+                && self.view().is_faulty(Operation::Undo);
+            if !is_skipped {
                 *self.record_mut(facet) = before;
                 self.set_forecast(facet, before.forecast);
             }
-            waiting.pop();
+        }
+        if euler_sum(self) == sum_before {
+            Ok(())
+        } else {
+            Err(Invariant::UndoKeepsEulerCharacteristic)
         }
     }
 }

@@ -6,6 +6,7 @@ use facetflow_kernel::{FacetId, Image, Moments, Parts, Side, SideId, ring};
 use super::motion::{MovingLine, MovingPlane, RoughPlane};
 use super::record::Record;
 use super::tile::{Home, Shared, Tile};
+use crate::invariant::Operation;
 
 /// Read access to some or all tiles.
 #[derive(Clone, Copy)]
@@ -21,6 +22,17 @@ impl<'a> View<'a> {
     #[inline(always)]
     pub fn parts(self) -> &'a Parts {
         self.parts
+    }
+
+    /// Whether a test's planted fault strikes this operation now. It spares a step that starts at
+    /// time zero, so that there is a state to reproduce it from.
+    #[inline(always)]
+    pub fn is_faulty(self, operation: Operation) -> bool {
+        cfg!(debug_assertions) && self.parts.time > 0.0 && self.shared.fault.strikes(operation)
+    }
+
+    pub fn has_planted_fault(self) -> bool {
+        self.shared.fault.is_planted()
     }
 
     /// The facet's tile among those in view, out of range if it is not, and its slot there.

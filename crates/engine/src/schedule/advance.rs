@@ -1,18 +1,22 @@
 //! The two passes over one interval. On success no facet fails before its end.
+//!
+//! A tile that runs ahead is still a valid mesh, so a broken invariant stops the run in either pass.
 
 use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
+use super::audit::audit_facets;
 use crate::error::Error;
-use crate::event::{Context, EventHandler, Interrupt, Postponed};
+use crate::event::{Context, EventHandler, Interrupt, Postponed, Tie};
+use crate::invariant::Invariant;
 use crate::kinetic::{Instant, Interval, KineticMesh, MeshMut, Tick};
 
 /// Why a step could not be finished.
 #[derive(Debug)]
 pub(crate) enum Halt {
-    /// These starting facets meet exactly at a pause, or stay concurrent for good. A nudge to
-    /// their rates breaks the tie.
+    /// These starting facets are tied, at a rough tick. A nudge to their rates parts them.
     Tie {
+        tie: Tie,
         facets: Vec<FacetId>,
         tick: f64,
         place: [f64; 3],
@@ -33,19 +37,55 @@ pub(crate) fn advance(
     context: &Context<'_>,
     end: Tick,
 ) -> Result<(), Halt> {
+    if context.is_serial() {
+        return run_passes(mesh, parts, context, end, Queues::One);
+    } else if !context.tuning.compares_with_one_queue {
+        return run_passes(mesh, parts, context, end, Queues::PerTile);
+    }
+    let mut single = mesh.clone();
+    let expected = run_passes(&mut single, parts, context, end, Queues::One);
+    run_passes(mesh, parts, context, end, Queues::PerTile)?;
+    let place = match expected {
+        Ok(()) => match mesh.first_difference(&single, parts) {
+            None => return Ok(()),
+            Some(place) => place,
+        },
+        Err(Halt::Tie { place, .. }) => place,
+        Err(failed) => return Err(failed),
+    };
+    let [x, y, _] = context.clock.position(place, end.rough());
+    let breach = Invariant::TilesEqualOneQueue.breach();
+    Err(Error::Broken { time: context.clock.time(end.rough()), place: [x, y], breach }.into())
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Queues {
+    PerTile,
+    /// Every event is left to the cross-tile pass.
+    One,
+}
+
+fn run_passes(
+    mesh: &mut KineticMesh,
+    parts: &Parts,
+    context: &Context<'_>,
+    end: Tick,
+    queues: Queues,
+) -> Result<(), Halt> {
     let interval = Interval { start: mesh.tick, end };
     let is_forecast = std::mem::replace(&mut mesh.is_forecast, true);
     let handler = || EventHandler::new(&parts.lattice, interval);
-    mesh.par_tiles(parts).for_each_init(handler, |handler, mut tile| {
+    let tiles = mesh.par_tiles(parts).map_init(handler, |handler, mut tile| {
         if !is_forecast {
             let now = Instant::from(interval.start);
             let predictor = handler.predictor();
             tile.forecast_tile(|view, plane, ring| predictor.predict_ring(view, plane, ring, &now));
         }
-        if !context.is_serial() {
-            tile_pass(&mut tile, handler, context, end);
-        }
+        if queues == Queues::PerTile { tile_pass(&mut tile, handler, context, end) } else { Ok(()) }
     });
+    if let Some(bug) = tiles.find_map_first(Result::err) {
+        return Err(bug.into());
+    }
     mesh.open_cross_tile_queue(parts, end);
     let later = cross_tile_pass(&mut mesh.whole(parts), &mut handler(), context, end)?;
     mesh.close_cross_tile_queue(parts, later);
@@ -53,14 +93,43 @@ pub(crate) fn advance(
     Ok(())
 }
 
+/// Performs one event and, in a debug build, audits it. A planted fault is left to the checks that
+/// every build has.
+#[inline]
+fn perform(
+    mesh: &mut MeshMut<'_>,
+    handler: &mut EventHandler,
+    context: &Context<'_>,
+    facet: FacetId,
+) -> Result<(), Interrupt> {
+    handler.perform(mesh, context, facet)?;
+    if cfg!(debug_assertions) && !mesh.view().has_planted_fault() {
+        let touched = mesh.touched_with(facet);
+        audit_facets(mesh.view(), &touched, handler.time())?;
+    }
+    Ok(())
+}
+
 /// Performs the events that stay inside one tile, and defers the others.
-fn tile_pass(tile: &mut MeshMut<'_>, handler: &mut EventHandler, context: &Context<'_>, end: Tick) {
+fn tile_pass(
+    tile: &mut MeshMut<'_>,
+    handler: &mut EventHandler,
+    context: &Context<'_>,
+    end: Tick,
+) -> Result<(), Error> {
     while let Some(entry) = tile.pop_due(end) {
-        // An error here may belong to a future that the cross-tile pass will undo.
-        if tile.is_current(entry) && handler.perform(tile, context, entry.facet).is_err() {
-            tile.defer(entry.facet);
+        if tile.is_current(entry) {
+            match perform(tile, handler, context, entry.facet) {
+                Ok(()) => {}
+                Err(Interrupt::Broken(invariant)) => return Err(handler.bug(context, invariant)),
+                // A tie or an error may belong to a future that the cross-tile pass will undo.
+                Err(Interrupt::Postponed(_) | Interrupt::Tie(_) | Interrupt::Failed(_)) => {
+                    tile.defer(entry.facet)
+                }
+            }
         }
     }
+    Ok(())
 }
 
 /// Performs all that is left, in order of time. Returns the facets that turn out to fail after `end`.
@@ -71,11 +140,12 @@ fn cross_tile_pass(
     end: Tick,
 ) -> Result<Vec<FacetId>, Halt> {
     let mut at_pause = Vec::new();
+    let mut place = [0.0; 3];
     let mut later = Vec::new();
     while let Some(entry) = mesh.pop_due(end) {
         let mut facet = entry.facet;
         while mesh.is_current(entry) {
-            let outcome = handler.perform(mesh, context, facet);
+            let outcome = perform(mesh, handler, context, facet);
             if let (Ok(()), Some(audit)) = (&outcome, &context.tuning.audit) {
                 audit(mesh.view(), handler.time().rough);
             }
@@ -91,18 +161,24 @@ fn cross_tile_pass(
                 Err(Interrupt::Postponed(Postponed::OtherTile)) => {
                     unreachable!("the cross-tile pass owns every facet")
                 }
-                Err(Interrupt::AtPause) => {
+                // All ties of this kind are collected, so that one retake parts them together.
+                Err(Interrupt::Tie(Tie::AtPause)) => {
                     at_pause.push(mesh.view().ancestor(facet));
+                    place = handler.place();
                     break;
                 }
-                Err(Interrupt::NoFit | Interrupt::Broken(_)) => {
+                Err(Interrupt::Tie(tie)) => {
                     let facets =
                         handler.facets().map(|facet| mesh.view().ancestor(facet)).collect();
                     return Err(Halt::Tie {
+                        tie,
                         facets,
                         tick: handler.time().rough,
                         place: handler.place(),
                     });
+                }
+                Err(Interrupt::Broken(invariant)) => {
+                    return Err(handler.bug(context, invariant).into());
                 }
                 Err(Interrupt::Failed(error)) => return Err(Halt::Failed(*error)),
             }
@@ -111,6 +187,6 @@ fn cross_tile_pass(
     if at_pause.is_empty() {
         Ok(later)
     } else {
-        Err(Halt::Tie { facets: at_pause, tick: end.rough(), place: [0.0; 3] })
+        Err(Halt::Tie { tie: Tie::AtPause, facets: at_pause, tick: end.rough(), place })
     }
 }

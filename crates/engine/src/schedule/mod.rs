@@ -5,6 +5,7 @@
 //! The tiles are fixed by the surface, so the result is the same on any number of threads.
 
 mod advance;
+mod audit;
 mod rates;
 
 pub(crate) use advance::{Halt, advance};

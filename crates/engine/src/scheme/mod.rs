@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use crate::dynamics::{Control, Pace, Reading, Speeds, Surveyor};
 use crate::event::Context;
 use crate::kinetic::{Clock, IntervalChanges, KineticMesh, Tick, View};
+use crate::retakes::RetakeCounts;
 use crate::tuning::Tuning;
 use crate::{Error, Scheme};
 use tally::Tally;
@@ -26,6 +27,7 @@ pub(crate) struct Workspace {
     /// By the mesh's facet ids.
     pub paces: Vec<Pace>,
     pub tally: Tally,
+    pub retakes: RetakeCounts,
     changes: IntervalChanges,
 }
 

@@ -1,10 +1,13 @@
 //! Breaking ties that no unfolding can: an event exactly at a pause, where rates change, and planes
-//! that stay concurrent for good. The step is taken again with the tied facets' rates nudged.
+//! that stay concurrent for good. The step is taken again with the tied facets' rates nudged,
+//! and counted. Nothing else is retried: a broken invariant ends the step with its error.
 
 use facetflow_kernel::{FacetId, scramble};
 
 use super::{Step, Workspace};
 use crate::Error;
+use crate::event::Tie;
+use crate::retakes::RetakeCause;
 use crate::schedule::Halt;
 
 /// Attempts at a step in which only the tied facets are nudged, and attempts in all.
@@ -54,14 +57,18 @@ impl Step<'_> {
                     let [x, y, _] = self.clock().position(place, tick);
                     return Err(Error::Unresolved { time: self.clock().time(tick), place: [x, y] });
                 }
-                Err(Halt::Tie { facets, tick, .. }) => {
+                Err(Halt::Tie { tie, facets, tick, .. }) => {
+                    workspace.retakes.count(match tie {
+                        Tie::AtPause => RetakeCause::EventAtPause,
+                        Tie::ConcurrentPlanes => RetakeCause::ConcurrentPlanes,
+                    });
                     nudges.tied.extend(facets);
                     nudges.pauses.push(tick as i64);
                 }
             }
             nudges.attempt += 1;
             nudges.tied.sort_unstable();
-            workspace.mesh.load(self.parts, self.tuning.tile_bits);
+            workspace.mesh.reload(self.parts);
         }
     }
 }

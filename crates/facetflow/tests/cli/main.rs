@@ -5,6 +5,8 @@ mod clusters;
 mod commands;
 mod comparisons;
 mod file_systems;
+#[cfg(debug_assertions)]
+mod faults;
 mod manual;
 mod mistakes;
 mod pipelines;

@@ -17,6 +17,7 @@
 //! The caller fills a patch, calls [`Patch::tidy`] and then [`Unfolder::unfold`], and reads the
 //! new loops off the darts' `next`.
 
+mod degeneracy;
 mod forest;
 mod forest_search;
 mod graft;

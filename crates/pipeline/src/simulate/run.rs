@@ -144,10 +144,25 @@ impl<'a> Run<'a> {
     }
 
     fn write_frame(&mut self) -> Result<()> {
+        self.check_frame()?;
         let counts = self.simulation.take_counts();
         let counts: Vec<_> = counts.iter().map(|(kind, count)| (kind.name(), *count)).collect();
         self.frame_time = self.simulation.surface().time();
         Ok(self.writer.write_frame(self.simulation.surface(), &counts)?)
+    }
+
+    /// No invalid surface is ever stored. The first frame was checked when it was read.
+    fn check_frame(&self) -> Result<()> {
+        let surface = self.simulation.surface();
+        let verdict = if self.writer.frame_count() == 0 { Ok(()) } else { surface.check() };
+        verdict.map_err(|fault| {
+            Error::system(format!(
+                "the surface at time {} is invalid ({fault}); this is a bug in facetflow\n\
+                 please report this, with the file {}, which holds the settings and the frames so far",
+                surface.time(),
+                self.task.paths.partial.display()
+            ))
+        })
     }
 
     fn write_last_state(&mut self) -> Result<()> {
@@ -193,7 +208,7 @@ impl<'a> Run<'a> {
     fn fail(mut self, error: engine::Error) -> Error {
         let paths = &self.task.paths;
         let ending = format!("the run failed: {error}");
-        let is_ours = matches!(error, engine::Error::Unresolved { .. });
+        let is_ours = error.is_bug();
         let mut error = Error::from(error);
         if is_ours {
             let reproducer = paths.reproducer.display();

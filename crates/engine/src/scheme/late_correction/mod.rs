@@ -16,8 +16,10 @@ use super::{Step, Workspace};
 use crate::Error;
 use crate::dynamics::Pace;
 use crate::event::{Context, EventHandler, Interrupt};
+use crate::invariant::Invariant;
 use crate::kinetic::{Change, Forecast, Instant, Interval, MeshMut, Tick, View};
 use crate::predict::Predictor;
+use crate::retakes::RetakeCause;
 
 /// Halving cannot part events that are simultaneous. Below this share of the full step, they are
 /// performed in order by method 3.
@@ -51,7 +53,8 @@ impl Step<'_> {
             if self.with_context(|context| repair(&mut mesh, context))? {
                 break;
             }
-            workspace.mesh.load(self.parts, self.tuning.tile_bits);
+            workspace.mesh.reload(self.parts);
+            workspace.retakes.count(RetakeCause::FailedRepair);
             self.control.dt /= 2.0;
             if self.control.dt < SHORTEST * full {
                 self.paces = &[];
@@ -106,7 +109,17 @@ fn repair(mesh: &mut MeshMut<'_>, context: &Context<'_>) -> Result<bool, Error> 
         match handler.perform(mesh, context, facet) {
             Ok(()) => {}
             Err(Interrupt::Failed(error)) => return Err(*error),
-            Err(_) => return Ok(false),
+            // Neighbours may have been invalid since earlier in the step, so shapes can be wrong here.
+            Err(
+                Interrupt::Postponed(_)
+                | Interrupt::Tie(_)
+                | Interrupt::Broken(
+                    Invariant::PointHasResolution
+                    | Invariant::FacetHasOuterLoop
+                    | Invariant::LoopHasThreeSides,
+                ),
+            ) => return Ok(false),
+            Err(Interrupt::Broken(invariant)) => return Err(handler.bug(context, invariant)),
         }
         for facet in mesh.touched_with(facet) {
             if !repaired.insert(facet) || !is_valid_at_end(mesh.view(), &mut inspector, facet) {

@@ -1,0 +1,60 @@
+//! Faults planted in the engine, which only a debug build has.
+
+use crate::support::{Desk, assert_says, exits};
+
+/// The policy has each saddle tried and undone, so all four operations occur in every step.
+const RUN: &str =
+    "simulate a.facets --until-time 0.5 --frames 3 --policy self-reinforcing --resume";
+
+/// What a run says when its first such operation after the first step goes wrong.
+fn run_with_fault(desk: &Desk, command: &str, operation: &str) -> String {
+    exits(1, desk.command(command).env("FACETFLOW_PLANTED_FAULT", operation)).1
+}
+
+/// Each fault strikes once, so a run that retried the step would succeed.
+#[test]
+fn a_fault_in_any_operation_is_reported_as_our_bug_and_not_retried() {
+    let desk = Desk::with_surface(400);
+    for (operation, breach) in [
+        ("collapse", "planes in general position have no resolution"),
+        ("unfold", "a loop of edges does not close"),
+        ("regroup", "an event breaks Euler's formula"),
+        ("undo", "undoing an event breaks Euler's formula"),
+    ] {
+        let said = run_with_fault(&desk, &format!("{RUN} -o {operation}.facets"), operation);
+        let reproducer = format!("{operation}.facets.reproducer");
+        assert_says(&said, &[breach, "this is a bug in facetflow", &reproducer]);
+        assert!(!desk.has(&format!("{operation}.facets")));
+        desk.ok(&format!("check {reproducer}"));
+    }
+}
+
+#[test]
+fn a_fault_inside_a_tile_is_not_left_for_the_next_pass_to_hide() {
+    let desk = Desk::with_surface(400);
+    let said = run_with_fault(&desk, "simulate a.facets --until-time 0.5 -o b.facets", "unfold");
+    assert_says(&said, &["a loop of edges does not close"]);
+}
+
+#[test]
+fn the_reproducer_meets_the_same_fault_and_without_it_finishes_the_same_run() {
+    let desk = Desk::with_surface(400);
+    let run = format!("{RUN} -o b.facets");
+    let report =
+        |said: &str| said.lines().find(|line| line.contains("a bug in")).unwrap().to_owned();
+    let use_reproducer = || {
+        std::fs::rename(desk.path("b.facets.reproducer"), desk.path("b.facets.checkpoint")).unwrap()
+    };
+    let first = run_with_fault(&desk, &run, "regroup");
+
+    // Whoever gets the report has the input and the reproducer, and nothing else.
+    use_reproducer();
+    let again = run_with_fault(&desk, &run, "regroup");
+    assert_says(&again, &["resuming at time"]);
+    assert_eq!(report(&first), report(&again));
+
+    use_reproducer();
+    assert_says(&exits(0, &mut desk.command(&run)).1, &["resuming at time"]);
+    desk.ok(&format!("{RUN} -o sound.facets"));
+    desk.assert_same("b.facets", "sound.facets");
+}
