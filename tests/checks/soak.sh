@@ -1,5 +1,8 @@
 #!/usr/bin/env bash
-# A seeded slice of the soak: each combination of orientation set, law, policy and start, once.
+# A seeded slice of the soak: each combination of orientation set, law and policy once, in small
+# tiles, and then one run that is large enough for several of the engine's own.
 set -euo pipefail
 cargo build --locked --quiet --workspace --examples
-"${CARGO_TARGET_DIR:-target}/debug/examples/soak" --runs 448 --facets 600
+soak=${CARGO_TARGET_DIR:-target}/debug/examples/soak
+"$soak" --runs 315 --facets 600
+"$soak" --runs 1

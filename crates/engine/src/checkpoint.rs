@@ -20,6 +20,7 @@ pub(crate) struct Progress {
     pub control: Control,
     pub counts: Counts,
     pub retakes: RetakeCounts,
+    pub truncated_searches: u64,
     /// One for each facet; empty before the first step.
     pub paces: Vec<Pace>,
 }

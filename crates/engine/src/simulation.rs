@@ -96,6 +96,12 @@ impl Simulation {
         self.progress.retakes.by_name()
     }
 
+    /// At how many events the search for resolutions stopped at one of its limits. The policy chose
+    /// among valid ones there, but may not have seen them all.
+    pub fn truncated_searches(&self) -> u64 {
+        self.progress.truncated_searches
+    }
+
     /// For the soak: uses tiles of `1 << tile_bits` facets, and fails unless each interval between
     /// pauses comes out as it does from a single queue.
     #[doc(hidden)]
@@ -173,6 +179,7 @@ impl Simulation {
         self.adopt()?;
         self.progress.steps += 1;
         self.progress.control = control;
+        self.progress.truncated_searches += self.workspace.tally.truncated_searches;
         self.progress.retakes.add(std::mem::take(&mut self.workspace.retakes));
         self.workspace.tally.drain_into(&mut self.progress.counts, &mut self.log);
         Ok(())

@@ -98,6 +98,11 @@ pub fn consistent_reconnections(far_field: &[FarFacet]) -> Result<Vec<Reconnecti
     };
     let mut forests = Forests::default();
     forests.find((0..far_field.len()).map(sector), usize::MAX);
+    if forests.is_cut_short() {
+        return Err(Error::Invalid(
+            "the far field has too many partial reconnections to search".into(),
+        ));
+    }
 
     let position = |&[a, b, c]: &[usize; 3]| {
         let line = |other: usize| Line::between(plane(a), plane(other), true);

@@ -40,6 +40,7 @@ struct Totals {
     steps: u64,
     wrapped: u64,
     failures: u64,
+    truncated_searches: u64,
     events: BTreeMap<EventKind, u64>,
     retaken_steps: BTreeMap<&'static str, u64>,
 }
@@ -51,6 +52,7 @@ impl Totals {
             steps: simulation.steps(),
             wrapped: u64::from(has_wrapped),
             failures: 0,
+            truncated_searches: simulation.truncated_searches(),
             events: simulation.take_counts().into_iter().collect(),
             retaken_steps: simulation.retaken_steps().into_iter().collect(),
         }
@@ -61,6 +63,7 @@ impl Totals {
         self.steps += other.steps;
         self.wrapped += other.wrapped;
         self.failures += other.failures;
+        self.truncated_searches += other.truncated_searches;
         for (kind, count) in other.events {
             *self.events.entry(kind).or_default() += count;
         }
@@ -75,12 +78,12 @@ impl Totals {
     }
 
     fn summary(&self) -> String {
-        let Self { runs, steps, wrapped, failures, retaken_steps, .. } = self;
+        let Self { runs, steps, wrapped, failures, truncated_searches, retaken_steps, .. } = self;
         let retaken: Vec<String> =
             retaken_steps.iter().map(|(cause, count)| format!("{count} {cause}")).collect();
         format!(
             "{} events in {steps} steps of {runs} runs; {wrapped} wrapped the box; {failures} failed; \
-             steps retaken: {}",
+             {truncated_searches} searches cut short; steps retaken: {}",
             self.event_count(),
             retaken.join(", ")
         )

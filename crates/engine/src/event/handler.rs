@@ -111,17 +111,29 @@ impl EventHandler {
                 Err(Abort::NeedsTrials(count)) => self
                     .try_each(mesh, context, count)
                     .and_then(|()| self.attempt(mesh, context, None)),
-                Err(Abort::Obstructed(Obstruction::Wraps(_))) => {
-                    return Err(
-                        Error::Wrapped { time: context.clock.time(self.time().rough) }.into()
-                    );
+                Err(Abort::Obstructed(obstruction)) => {
+                    return Err(self.diagnose(obstruction, context));
                 }
-                Err(Abort::Obstructed(_)) if self.state.patch.is_degenerate() => {
-                    return Err(Interrupt::Tie(Tie::ConcurrentPlanes));
-                }
-                Err(Abort::Obstructed(_)) => return Err(Invariant::PointHasResolution.into()),
                 Err(Abort::Interrupted(interrupt)) => return Err(interrupt),
             };
+        }
+    }
+
+    /// Whether the box, a tie or the engine is to blame. Each of the first two has to be shown.
+    #[cold]
+    fn diagnose(&self, obstruction: Obstruction, context: &Context<'_>) -> Interrupt {
+        let patch = &self.state.patch;
+        let wraps = match obstruction {
+            Obstruction::Wraps(_) => true,
+            Obstruction::NoFit(point) => patch.has_lasting_wrap(point),
+            Obstruction::Overlap(_) => false,
+        };
+        if wraps {
+            Error::Wrapped { time: context.clock.time(self.time().rough) }.into()
+        } else if patch.is_degenerate() {
+            Interrupt::Tie(Tie::ConcurrentPlanes)
+        } else {
+            Invariant::PointHasResolution.into()
         }
     }
 

@@ -14,6 +14,7 @@ pub(super) fn describe(
     regrouped: &Regrouped<'_>,
 ) -> PerformedEvent {
     let event = PerformedEvent::unambiguous(kind(state, tidied, regrouped), state.place);
+    let event = PerformedEvent { is_search_cut_short: regrouped.unfolded.is_cut_short, ..event };
     match regrouped.unfolded.first_choice {
         Some(Choice { resolutions, chosen }) => PerformedEvent { resolutions, chosen, ..event },
         None => event,

@@ -2,7 +2,7 @@
 //! An edge that it reaches is cut there, whether or not the extension is then chosen.
 
 use facetflow_kernel::ring::{self, Segment};
-use facetflow_kernel::surgery::{DartId, Patch, PointId, SheetId, SheetImage};
+use facetflow_kernel::surgery::{DartId, Patch, PointId, SheetId, SheetImage, StripEnd};
 use facetflow_kernel::{Image, OrientedLine, SideId, cross, minus};
 
 use super::builder::PatchBuilder;
@@ -30,10 +30,9 @@ struct Exit {
 }
 
 impl PatchBuilder<'_, '_> {
-    /// The point that a ray from `root`, with `normal` to its left, reaches; none if a strip cannot
-    /// run there.
-    pub fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<Option<PointId>, Abort> {
-        let Some(ray) = self.ray(root, normal) else { return Ok(None) };
+    /// Where a ray from `root`, with `normal` to its left, ends.
+    pub fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<StripEnd, Abort> {
+        let Some(ray) = self.ray(root, normal) else { return Ok(StripEnd::Nowhere) };
         let periods = self.mesh.view().parts().lattice.periods;
         // The edges between joined sheets are gone, and the ray passes them.
         for exit in self.exits(&ray, normal) {
@@ -42,7 +41,9 @@ impl PatchBuilder<'_, '_> {
                 Crossing::Outside => continue,
                 Crossing::At(point) => point,
                 Crossing::Within(dart) if self.state.patch[dart].is_dropped => continue,
-                Crossing::Within(dart) if self.state.patch.twin(dart).is_strip => return Ok(None),
+                Crossing::Within(dart) if self.state.patch.twin(dart).is_strip => {
+                    return Ok(StripEnd::Blocked);
+                }
                 Crossing::Within(dart) => {
                     let point = self.state.add_point();
                     let halves = self.cut(dart, across, point);
@@ -57,10 +58,14 @@ impl PatchBuilder<'_, '_> {
                     patch.root(sheet).sheet == patch.root(ray.host).sheet
                 };
                 let arrives_in_host = patch.slot(end, normal.map(|x| -x)).is_some_and(is_in_host);
-                return Ok((end != root && arrives_in_host).then_some(end));
+                return Ok(if end != root && arrives_in_host {
+                    StripEnd::At(end)
+                } else {
+                    StripEnd::Nowhere
+                });
             }
         }
-        Ok(None)
+        Ok(StripEnd::Nowhere)
     }
 
     fn ray(&self, root: PointId, normal: [i32; 2]) -> Option<Ray> {

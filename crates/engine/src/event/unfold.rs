@@ -15,7 +15,8 @@
 //! ended at a point has its `next`.
 
 use facetflow_kernel::surgery::{
-    Alternative, DartId, Forest, Patch, PointId, StripLayer, Surroundings, Unfolder,
+    Alternative, DartId, Forest, Patch, PointId, StripEnd, StripLayer, Surroundings, Unfolder,
+    Unfolding,
 };
 
 use super::builder::PatchBuilder;
@@ -48,10 +49,12 @@ pub(super) struct Unfolded {
     pub is_neutral: bool,
     /// Whether the search for strips has read the mesh beyond the event's own points.
     pub has_looked_afar: bool,
+    /// Whether a search stopped at a limit, so that the policy may not have seen every resolution.
+    pub is_cut_short: bool,
 }
 
 /// The event's side of one unfolding.
-struct Unfolding<'a, 'b, 'm> {
+struct EventSurroundings<'a, 'b, 'm> {
     builder: &'a mut PatchBuilder<'b, 'm>,
     context: &'a Context<'a>,
     choices: &'a mut PolicyChoices,
@@ -69,7 +72,7 @@ impl PatchBuilder<'_, '_> {
         choices: &mut PolicyChoices,
         context: &Context<'_>,
     ) -> Result<Unfolded, Abort> {
-        let mut unfolding = Unfolding {
+        let mut around = EventSurroundings {
             builder: self,
             context,
             choices,
@@ -77,11 +80,13 @@ impl PatchBuilder<'_, '_> {
             ambiguous: 0,
             result: Unfolded::default(),
         };
-        let layers = unfolder.unfold(&mut unfolding, context.has_strips)?;
+        let Unfolding { layers, is_cut_short } =
+            unfolder.unfold(&mut around, context.has_strips)?;
         let kind = |layer: &StripLayer| {
             if layer.is_extension { StripKind::AcrossFacet } else { StripKind::AlongEdge }
         };
-        let unfolded = Unfolded { first_strip: layers.first().map(kind), ..unfolding.result };
+        let unfolded =
+            Unfolded { first_strip: layers.first().map(kind), is_cut_short, ..around.result };
         if self.mesh.view().is_faulty(Operation::Unfold) {
             // A dart is followed by its own twin.
             let patch = &mut self.state.patch;
@@ -119,7 +124,7 @@ impl PatchBuilder<'_, '_> {
     }
 }
 
-impl Surroundings for Unfolding<'_, '_, '_> {
+impl Surroundings for EventSurroundings<'_, '_, '_> {
     type Error = Abort;
 
     #[inline]
@@ -134,7 +139,7 @@ impl Surroundings for Unfolding<'_, '_, '_> {
         self.builder.corner(sheet, self.builder.next_side(sheet, side))
     }
 
-    fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<Option<PointId>, Abort> {
+    fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<StripEnd, Abort> {
         self.result.has_looked_afar = true;
         self.builder.shoot(root, normal)
     }
@@ -157,7 +162,7 @@ impl Surroundings for Unfolding<'_, '_, '_> {
     }
 }
 
-impl Unfolding<'_, '_, '_> {
+impl EventSurroundings<'_, '_, '_> {
     /// One of `count` resolutions: as in an earlier attempt, or else by asking the policy.
     fn decide(
         &mut self,

@@ -26,13 +26,15 @@ pub(crate) struct PerformedEvent {
     pub place: [f64; 3],
     pub resolutions: u32,
     pub chosen: u32,
+    /// Whether it may have had resolutions beyond those counted.
+    pub is_search_cut_short: bool,
 }
 
 impl PerformedEvent {
     /// An event that could go only one way.
     #[inline]
     pub fn unambiguous(kind: EventKind, place: [f64; 3]) -> Self {
-        Self { kind, place, resolutions: 1, chosen: 0 }
+        Self { kind, place, resolutions: 1, chosen: 0, is_search_cut_short: false }
     }
 }
 

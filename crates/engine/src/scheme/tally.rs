@@ -7,17 +7,21 @@ use crate::kinetic::{Clock, PerformedEvent};
 #[derive(Debug, Default)]
 pub(crate) struct Tally {
     counts: Counts,
+    pub truncated_searches: u64,
     log: Vec<EventRecord>,
 }
 
 impl Tally {
     pub fn clear(&mut self) {
         self.counts.fill(0);
+        self.truncated_searches = 0;
         self.log.clear();
     }
 
     pub fn add(&mut self, events: &[(f64, PerformedEvent)], clock: &Clock, logs_events: bool) {
-        for &(tick, PerformedEvent { kind, place, resolutions, chosen }) in events {
+        for &(tick, event) in events {
+            let PerformedEvent { kind, place, resolutions, chosen, .. } = event;
+            self.truncated_searches += u64::from(event.is_search_cut_short);
             self.counts[kind as usize] += 1;
             if logs_events {
                 let (time, position) = (clock.time(tick), clock.position(place, tick));

@@ -86,7 +86,17 @@ fn a_t_shaped_mesa_with_equal_arms_wears_down_to_its_ridges() {
 }
 
 #[test]
-fn so_does_the_same_mesa_turned_and_rounded_to_seven_decimals() {
+fn the_planes_that_stay_concurrent_there_are_parted_by_a_counted_retake() {
+    let scenery = t_mesa(0.0);
+    let mut simulation = scenery.simulation(scenery.surface("tnsew|tnrlf"), "highest", 0.25);
+    for frame in 1..=16 {
+        simulation.run(until(1.7 * f64::from(frame) / 16.0)).unwrap();
+    }
+    assert!(retaken(&simulation, "concurrent-planes") > 0);
+}
+
+#[test]
+fn the_mesa_wears_down_the_same_when_turned_and_rounded_to_seven_decimals() {
     let (scenery, formula) = (t_mesa(30.0), "tnsew|tnrlf");
     let mut polygons = scenery.surface(formula).to_polygons();
     for Polygon { gradient, loops } in &mut polygons {

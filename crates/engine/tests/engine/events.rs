@@ -4,7 +4,7 @@ use facetflow_surface::EventKind;
 
 use crate::fixtures::{FIXTURES, Fixture};
 use crate::scenery::MIDDLE;
-use crate::support::{largest_gap_to, until};
+use crate::support::{largest_gap_to, retaken, until};
 
 fn faults(fixture: &Fixture, turn: fn([f64; 2]) -> [f64; 2]) -> Vec<String> {
     let scenery = fixture.scenery(turn);
@@ -92,6 +92,7 @@ fn a_frame_at_the_very_time_of_an_event_is_valid_and_can_be_continued() {
 
 #[test]
 fn an_event_exactly_at_a_pause_ends_the_same() {
+    let mut ties = 0;
     for fixture in FIXTURES {
         let scenery = fixture.scenery(|gradient| gradient);
         let mut simulation =
@@ -106,5 +107,7 @@ fn an_event_exactly_at_a_pause_ends_the_same() {
             "{}",
             fixture.name
         );
+        ties += retaken(&simulation, "event-at-pause");
     }
+    assert!(ties > 0);
 }

@@ -8,4 +8,5 @@ mod runs;
 mod scenery;
 mod support;
 mod terrace;
+mod ties;
 mod whole_surface;

@@ -100,3 +100,7 @@ pub fn mean_height(surface: &Surface) -> f64 {
 pub fn events(simulation: &mut Simulation) -> u64 {
     simulation.take_counts().iter().map(|count| count.1).sum()
 }
+
+pub fn retaken(simulation: &Simulation, cause: &str) -> u64 {
+    simulation.retaken_steps().iter().find(|count| count.0 == cause).unwrap().1
+}

@@ -47,7 +47,6 @@ fn the_reproducer_meets_the_same_fault_and_without_it_finishes_the_same_run() {
     };
     let first = run_with_fault(&desk, &run, "regroup");
 
-    // Whoever gets the report has the input and the reproducer, and nothing else.
     use_reproducer();
     let again = run_with_fault(&desk, &run, "regroup");
     assert_says(&again, &["resuming at time"]);

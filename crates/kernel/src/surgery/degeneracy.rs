@@ -2,7 +2,8 @@
 //! has none is either degenerate or wrong.
 
 use super::patch::Patch;
-use crate::{Line, Plane, above, turn};
+use crate::handle::{DartId, PointId};
+use crate::{Image, Line, Plane, above, minus, turn};
 
 /// Among more facets than this a degeneracy is assumed, since looking takes their fourth power.
 const MOST_PLANES: usize = 128;
@@ -14,6 +15,20 @@ impl Patch {
         let roots = self.sheet_ids().filter(|&sheet| self.root(sheet).sheet == sheet);
         let planes: Vec<Plane> = roots.map(|sheet| self[sheet].plane).collect();
         planes.len() > MOST_PLANES || is_degenerate(&planes)
+    }
+
+    /// Whether a facet touches its own periodic image at a point, and must go on doing so. That is
+    /// so where only three facets meet, since three planes keep a common point at any rates.
+    pub fn has_lasting_wrap(&self, point: PointId) -> bool {
+        let instance = |(spoke, image): (DartId, Image)| {
+            let root = self.root(self[spoke].sheet);
+            (root.sheet, minus(image, root.image))
+        };
+        let mut instances: Vec<_> = self.around(point).map(instance).collect();
+        instances.sort_unstable();
+        instances.dedup();
+        let facets = instances.chunk_by(|a, b| a.0 == b.0).count();
+        facets == 3 && instances.len() > facets
     }
 }
 

@@ -110,6 +110,12 @@ impl Forests {
         self.found.is_empty()
     }
 
+    /// Whether the search stopped before it had tried everything, having found as many forests as
+    /// were wanted or run out of steps. There may then be others.
+    pub fn is_cut_short(&self) -> bool {
+        self.budget == 0 || self.found.len() >= self.wanted
+    }
+
     /// One of them.
     pub fn get(&self, index: usize) -> Forest<'_> {
         let order = self.sectors.len();
@@ -140,7 +146,7 @@ impl Forests {
 
     fn is_done(&mut self) -> bool {
         self.budget = self.budget.saturating_sub(1);
-        self.budget == 0 || self.found.len() >= self.wanted
+        self.is_cut_short()
     }
 
     /// Deals the rays from `ray` on into trees that do not cross.

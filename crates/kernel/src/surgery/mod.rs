@@ -22,7 +22,9 @@ mod forest;
 mod forest_search;
 mod graft;
 mod patch;
+mod strip_search;
 mod strips;
+mod surroundings;
 mod tidy;
 mod unfold;
 
@@ -31,5 +33,6 @@ pub use forest::{ChainLink, Chord, Forest, Sector};
 pub use forest_search::Forests;
 pub use patch::{Dart, Obstruction, Patch, Sheet, SheetImage};
 pub use strips::StripLayer;
+pub use surroundings::{Alternative, StripEnd, Surroundings};
 pub use tidy::CoplanarJoin;
-pub use unfold::{Alternative, Surroundings, Unfolder};
+pub use unfold::{Unfolder, Unfolding};

@@ -293,16 +293,6 @@ impl Patch {
             must_rejoin: self[spoke].must_rejoin,
         })
     }
-
-    /// Why a point has no forest. If a facet meets its own periodic image there, the box is to blame.
-    pub(super) fn stuck_at(&self, point: PointId) -> Obstruction {
-        let instances = self.around(point).map(|(spoke, image)| {
-            let root = self.root(self[spoke].sheet);
-            (root.sheet, minus(image, root.image))
-        });
-        let wraps = instances.clone().find(|a| instances.clone().any(|b| a.0 == b.0 && a.1 != b.1));
-        wraps.map_or(Obstruction::NoFit(point), |(root, _)| Obstruction::Wraps(root))
-    }
 }
 
 macro_rules! index_by {

@@ -14,6 +14,7 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::forest::Sector;
 use super::patch::{Dart, Patch, SheetImage};
 use crate::handle::{DartId, PointId};
 use crate::{Image, Line, Plane, cross, minus, plus, turn};
@@ -48,6 +49,23 @@ impl Strip {
             Course::Along { source, .. } => [source; 2].into_iter().take(1),
             Course::Across { right, left } => [right, left].into_iter().take(2),
         }
+    }
+}
+
+/// A strip, and the point that it reaches.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct PlacedStrip {
+    pub strip: Strip,
+    pub end: PointId,
+}
+
+impl PlacedStrip {
+    /// Whether the same sheets run between the same points.
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        let sheets = |strip: &Strip| strip.sources().map(|source| source.sheet);
+        self.strip.root == other.strip.root
+            && self.end == other.end
+            && sheets(&self.strip).eq(sheets(&other.strip))
     }
 }
 
@@ -158,12 +176,11 @@ impl Patch {
         (0..spokes.len()).find(|&i| is_within(at(i), normal, at(i + 1))).map(|index| index + 1)
     }
 
-    /// Opens a strip whose far end is the point `end`, and adds one layer for each of its sources.
+    /// Opens a strip, and adds one layer for each of its sources.
     /// Returns the indices of the darts that it adds.
     pub(super) fn open(
         &mut self,
-        strip: Strip,
-        end: PointId,
+        PlacedStrip { strip, end }: PlacedStrip,
         layers: &mut Vec<StripLayer>,
     ) -> Range<usize> {
         let Strip { root, normal, host, course } = strip;
@@ -185,6 +202,28 @@ impl Patch {
             self.widen(spoke, host.image, source);
         }
         first..self.darts.len()
+    }
+
+    /// Whether more edges now lie side by side along an open strip than can ever gain width. Each
+    /// would need a line of its own, and two of the planes at its ends make only one.
+    pub(super) fn is_overfull(&self, PlacedStrip { strip, end }: PlacedStrip) -> bool {
+        let runs_along =
+            |spoke: &&DartId| Self::by_angle(self[**spoke].normal, strip.normal).is_eq();
+        let edges = self.spokes(strip.root).iter().filter(runs_along).count();
+        if edges <= 3 {
+            return false;
+        }
+        let host = self[strip.host.sheet].plane;
+        let mut planes: SmallVec<[Plane; 8]> = SmallVec::new();
+        let mut lines = 0;
+        for Sector { plane, .. } in self.sectors(strip.root).chain(self.sectors(end)) {
+            let is_in_line = cross(Line::between(host, plane, true).normal, strip.normal) == 0;
+            if is_in_line && !planes.contains(&plane) {
+                lines += planes.iter().filter(|known| !known.is_parallel_to(plane)).count();
+                planes.push(plane);
+            }
+        }
+        edges > lines
     }
 
     /// Undoes the latest `open`.

@@ -213,9 +213,9 @@ impl<'a> Run<'a> {
         if is_ours {
             let reproducer = paths.reproducer.display();
             error = match self.save(&paths.reproducer) {
-                Ok(()) => {
-                    error.after(format_args!("please report this, with the file {reproducer}"))
-                }
+                Ok(()) => error.after(format_args!(
+                    "please report this, with the input, the frames so far and {reproducer}"
+                )),
                 Err(also) => error.after(also),
             };
         }

@@ -1,7 +1,8 @@
 //! Unfolds a welded patch and reads the surface off it. The result has passed the validator.
 
 use facetflow_kernel::surgery::{
-    Alternative, CoplanarJoin, DartId, Obstruction, Patch, PointId, SheetId, Surroundings, Unfolder,
+    Alternative, CoplanarJoin, DartId, Obstruction, Patch, PointId, SheetId, StripEnd,
+    Surroundings, Unfolder,
 };
 use facetflow_kernel::{FacetId, Line, Parts, Side, minus, plus, ring};
 
@@ -23,8 +24,8 @@ impl Surroundings for Whole<'_> {
         unreachable!("every corner of an import is a point already")
     }
 
-    fn shoot(&mut self, _: PointId, _: [i32; 2]) -> Result<Option<PointId>, Obstruction> {
-        Ok(None)
+    fn shoot(&mut self, _: PointId, _: [i32; 2]) -> Result<StripEnd, Obstruction> {
+        Ok(StripEnd::Nowhere)
     }
 
     fn choose(&mut self, _: PointId, _: &[Alternative]) -> Result<usize, Obstruction> {
