@@ -1,3 +1,5 @@
+//! Why a run stops. Each error is exactly one of a clean end, the user's fault, or our bug.
+
 /// Why a simulation stopped short of its goal. Its surface is the last whole state.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

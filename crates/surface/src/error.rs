@@ -1,3 +1,5 @@
+//! Why something is not a valid surface. Each error names the facet and the place, where it has one.
+
 /// Why something is not a valid surface.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]

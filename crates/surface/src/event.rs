@@ -1,3 +1,5 @@
+//! The kinds of event. Their names are stored in files, and never change.
+
 /// The topological events, by the paper's names where it has them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]

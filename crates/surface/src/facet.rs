@@ -1,3 +1,5 @@
+//! Reading one facet in the user's units. Its measures are finite, and its area positive.
+
 use crate::Surface;
 use facetflow_kernel::{Chart, Lattice, Moments, Side, ring};
 

@@ -1,3 +1,5 @@
+//! The surface itself. Every public way to make one validates it, and nothing changes it afterwards.
+
 use crate::{Error, Facet, Outline, check, import};
 use facetflow_kernel::{Chart, Parts};
 

@@ -209,12 +209,12 @@ impl Regrouper {
             if dart != start {
                 return Err(Invariant::LoopCloses);
             }
-            if self.new.sides.len() > first + 4 && builder.mesh.view().is_faulty(Operation::Regroup)
-            {
-                self.new.sides.pop();
-            }
             if !ring::close_loop(&mut self.new.sides, first) {
                 return Err(Invariant::LoopHasThreeSides);
+            }
+            if builder.mesh.view().is_faulty(Operation::Regroup) {
+                // A loop loses a side.
+                self.new.sides.remove(first);
             }
             let sheet = patch.root(patch[start].sheet).sheet;
             self.loops.push(Loop { sheet, sides: first..self.new.sides.len(), is_old_hole: false });
