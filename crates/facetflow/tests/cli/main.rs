@@ -4,9 +4,9 @@
 mod clusters;
 mod commands;
 mod comparisons;
-mod file_systems;
 #[cfg(debug_assertions)]
 mod faults;
+mod file_systems;
 mod manual;
 mod mistakes;
 mod pipelines;
