@@ -1,18 +1,20 @@
 //! A surface as triangles over shared points.
 
 use std::collections::HashMap;
+use std::iter::{repeat, repeat_n};
 
 use earcut::Earcut;
-use facetflow_surface::{Outline, Surface};
+use facetflow_surface::{Facet, Outline, Surface};
 
+use super::tile::Tile;
 use crate::Provenance;
 
-/// Every facet whole and once, so that those on the border stick out of the periodic box.
+/// Triangles, and the facets that they belong to.
 pub(super) struct Mesh<'a> {
     pub surface: &'a Surface,
     pub provenance: &'a Provenance,
     pub points: Vec<[f64; 3]>,
-    /// Counter-clockwise from above, facet by facet.
+    /// Counter-clockwise from above, facet by facet. Those of no facet close a solid, and come last.
     pub triangles: Vec<[u32; 3]>,
     pub facets: Vec<Measures>,
 }
@@ -27,7 +29,30 @@ pub(super) struct Measures {
     pub measured: bool,
 }
 
+impl Measures {
+    fn of(outline: &Outline, triangles: usize, provenance: &Provenance, domain: [f64; 2]) -> Self {
+        Measures {
+            triangles,
+            area: outline.area(),
+            projected_area: outline.projected_area(),
+            perimeter: outline.perimeter(),
+            mean_height: outline.centroid()[2],
+            measured: provenance.is_measured(outline, domain),
+        }
+    }
+}
+
 impl<'a> Mesh<'a> {
+    /// The measures are still those of whole facets.
+    pub fn of_tile(surface: &'a Surface, provenance: &'a Provenance, tile: Tile) -> Self {
+        let measures =
+            |facet: Facet<'_>| Measures::of(&facet.outline(), 0, provenance, surface.domain());
+        let mut facets: Vec<Measures> = surface.facets().map(measures).collect();
+        tile.owners.iter().for_each(|&owner| facets[owner as usize].triangles += 1);
+        Self { surface, provenance, points: tile.points, triangles: tile.triangles, facets }
+    }
+
+    /// Every facet whole and once, so that those on the border stick out of the periodic box.
     pub fn of(surface: &'a Surface, provenance: &'a Provenance) -> Self {
         let mut welder = Welder { domain: surface.domain(), ..Welder::default() };
         let mut triangles = Vec::new();
@@ -54,22 +79,16 @@ impl<'a> Mesh<'a> {
             earcut.earcut(plan, &holes, &mut cut);
             triangles
                 .extend(cut.as_chunks().0.iter().map(|three| three.map(|at| points[at as usize])));
-            facets.push(Measures {
-                triangles: cut.len() / 3,
-                area: outline.area(),
-                projected_area: outline.projected_area(),
-                perimeter: outline.perimeter(),
-                mean_height: outline.centroid()[2],
-                measured: provenance.is_measured(&outline, surface.domain()),
-            });
+            facets.push(Measures::of(&outline, cut.len() / 3, provenance, surface.domain()));
         }
         Self { surface, provenance, points: welder.points, triangles, facets }
     }
 
-    /// The index of each triangle's facet.
-    pub fn owners(&self) -> impl Iterator<Item = usize> + '_ {
+    /// The index of each triangle's facet, if it has one.
+    pub fn owners(&self) -> impl Iterator<Item = Option<usize>> + '_ {
         let facets = self.facets.iter().enumerate();
-        facets.flat_map(|(index, facet)| std::iter::repeat_n(index, facet.triangles))
+        let owned = facets.flat_map(|(index, facet)| repeat_n(Some(index), facet.triangles));
+        owned.chain(repeat(None)).take(self.triangles.len())
     }
 
     /// One line of ASCII for formats with no place for the time or the unit.

@@ -12,7 +12,8 @@ pub(super) fn write(out: &mut dyn Write, mesh: &Mesh, datum: f64) -> io::Result<
     for (triangle, facet) in mesh.triangles.iter().zip(mesh.owners()) {
         let [a, b, c] =
             triangle.map(|at| mesh.points[at as usize]).map(|[x, y, z]| [x, y, z - datum]);
-        let vectors = [mesh.surface.facet(facet).normal(), a, b, c];
+        let normal = facet.map_or_else(|| normal([a, b, c]), |f| mesh.surface.facet(f).normal());
+        let vectors = [normal, a, b, c];
         // Twelve numbers, then two bytes that must be zero.
         let mut record = [0; 50];
         for (bytes, &value) in record.as_chunks_mut().0.iter_mut().zip(vectors.as_flattened()) {
@@ -21,4 +22,11 @@ pub(super) fn write(out: &mut dyn Write, mesh: &Mesh, datum: f64) -> io::Result<
         out.write_all(&record)?;
     }
     Ok(())
+}
+
+fn normal([a, b, c]: [[f64; 3]; 3]) -> [f64; 3] {
+    let [u, v] = [b, c].map(|point| [0, 1, 2].map(|k| point[k] - a[k]));
+    let cross = [[1, 2], [2, 0], [0, 1]].map(|[i, j]| u[i] * v[j] - u[j] * v[i]);
+    let length = cross[0].hypot(cross[1]).hypot(cross[2]);
+    cross.map(|component| component / length)
 }

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use facetflow_surface::Surface;
 
-use super::Exported;
 use super::mesh::Mesh;
+use super::{ExportOptions, Exported, mesh_of};
 use crate::{Error, Provenance, write_atomically};
 
-/// A value that each triangle takes from its facet.
+/// A value that each triangle takes from its facet. With no facet, it is −1 or NaN.
 enum Value {
     Count(fn(&Mesh, usize) -> usize),
     Real(fn(&Mesh, usize) -> f64),
@@ -51,8 +51,13 @@ impl Value {
 
     fn write(&self, out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
         match self {
-            Self::Count(value) => counts(out, mesh.owners().map(|facet| value(mesh, facet))),
-            Self::Real(value) => reals(out, mesh.owners().map(|facet| value(mesh, facet))),
+            Self::Count(value) => mesh.owners().try_for_each(|owner| match owner {
+                Some(facet) => counts(out, std::iter::once(value(mesh, facet))),
+                None => out.write_all(&(-1_i32).to_be_bytes()),
+            }),
+            Self::Real(value) => {
+                reals(out, mesh.owners().map(|owner| owner.map_or(f64::NAN, |f| value(mesh, f))))
+            }
         }
     }
 }
@@ -132,23 +137,33 @@ pub(super) fn write_legacy(out: &mut dyn Write, mesh: &Mesh) -> io::Result<()> {
 pub(super) struct Series<'a> {
     path: &'a Path,
     stem: &'a str,
+    options: &'a ExportOptions,
     files: Vec<PathBuf>,
+    notes: Vec<String>,
     entries: String,
 }
 
 impl<'a> Series<'a> {
-    pub fn new(path: &'a Path) -> Result<Self, Error> {
+    pub fn new(path: &'a Path, options: &'a ExportOptions) -> Result<Self, Error> {
         let stem = path.file_stem().and_then(|stem| stem.to_str());
         let Some(stem) = stem.filter(|stem| !stem.contains(char::is_control)) else {
             return Err(Error::invalid(path, "the name of a time series must be printable text"));
         };
-        Ok(Self { path, stem, files: vec![path.into()], entries: String::new() })
+        Ok(Self {
+            path,
+            stem,
+            options,
+            files: vec![path.into()],
+            notes: Vec::new(),
+            entries: String::new(),
+        })
     }
 
     pub fn add(&mut self, surface: &Surface, provenance: &Provenance) -> Result<(), Error> {
         let name = format!("{}_{:04}.vtp", self.stem, self.files.len() - 1);
         let path = self.path.with_file_name(&name);
-        write_atomically(&path, |out| write_xml(out, &Mesh::of(surface, provenance)))?;
+        let mesh = mesh_of(surface, provenance, &path, self.options, &mut self.notes)?;
+        write_atomically(&path, |out| write_xml(out, &mesh))?;
         self.files.push(path);
         let name = name.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
         let (time, name) = (surface.time(), name.replace('"', "&quot;"));
@@ -164,6 +179,6 @@ impl<'a> Series<'a> {
             )?;
             writeln!(out, "<Collection>\n{}</Collection>\n</VTKFile>", self.entries)
         })?;
-        Ok(Exported { files: self.files, notes: Vec::new() })
+        Ok(Exported { files: self.files, notes: self.notes })
     }
 }
