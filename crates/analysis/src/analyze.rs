@@ -74,16 +74,20 @@ fn check_inputs(inputs: &[PathBuf], folder: &Path, options: &Options) -> Result<
 }
 
 fn check_units(runs: &[Run]) -> Result<(), Error> {
-    let unit = |run: &Run| run.provenance.length_unit.clone().unwrap_or_else(|| "no unit".into());
+    let units = |run: &Run| {
+        [&run.provenance.length_unit, &run.provenance.time_unit]
+            .map(|unit| unit.clone().unwrap_or_else(|| "no unit".into()))
+    };
     for run in runs {
         let first = runs.iter().find(|other| other.group == run.group).unwrap_or(run);
-        if unit(first) != unit(run) {
+        let pairs = units(first).into_iter().zip(units(run));
+        let mut named = ["lengths", "times"].into_iter().zip(pairs);
+        if let Some((what, (theirs, ours))) = named.find(|(_, (theirs, ours))| theirs != ours) {
             return Err(Error::Invalid(format!(
-                "{} (lengths in {}) and {} ({}) cannot be pooled: give each its own group label",
+                "{} ({what} in {theirs}) and {} ({ours}) cannot be pooled: give each its own group \
+                 label",
                 first.path.display(),
-                unit(first),
                 run.path.display(),
-                unit(run),
             )));
         }
     }

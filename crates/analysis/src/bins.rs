@@ -35,6 +35,12 @@ pub fn edge(key: i32) -> f64 {
     }
 }
 
+/// Dividing by a whole power of ten rounds once, where multiplying by its inverse would twice.
+pub fn times_ten_to(x: f64, power: i32) -> f64 {
+    let factor = (0..power.abs()).fold(1.0, |factor, _| factor * 10.0);
+    if power < 0 { x / factor } else { x * factor }
+}
+
 /// The fine edge nearest to `x`.
 fn nearest(x: f64) -> i32 {
     let below = key(x);

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::bins::Bins;
 use crate::distribution::DistributionFit;
+use crate::frame::coverage::Cover;
 use crate::frame::{Name, Quantity, Sample};
 use crate::table::rows::{CurveRow, DistributionFitRow, SummaryRow};
 use crate::tally::{Pool, Value};
@@ -83,21 +84,32 @@ impl Scope<'_> {
 
 /// The gradients met in a group. Runs may list them in any order.
 #[derive(Debug, Default)]
-pub struct Orientations(BTreeMap<[i64; 2], i32>);
+pub struct Orientations {
+    keys: BTreeMap<[i64; 2], i32>,
+    /// Each key's Miller indices, as long as all runs agree on them.
+    planes: BTreeMap<i32, Option<String>>,
+}
 
 impl Orientations {
     /// The key of each gradient. Those equal to four decimals share one.
     pub fn keys(&mut self, gradients: &[[f64; 2]]) -> Vec<i32> {
         let keys = gradients.iter().map(|gradient| {
-            let next = self.0.len() as i32;
-            *self.0.entry(gradient.map(|slope| (slope * 1e4).round() as i64)).or_insert(next)
+            let next = self.keys.len() as i32;
+            *self.keys.entry(gradient.map(|slope| (slope * 1e4).round() as i64)).or_insert(next)
         });
         keys.collect()
     }
 
+    pub fn name(&mut self, keys: &[i32], covers: &[Cover]) {
+        for (&key, cover) in keys.iter().zip(covers) {
+            let plane = self.planes.entry(key).or_insert_with(|| cover.plane.clone());
+            plane.take_if(|plane| cover.plane.as_ref() != Some(plane));
+        }
+    }
+
     fn labels(&self) -> BTreeMap<i32, String> {
         let label = |[x, y]: [i64; 2]| format!("({}, {})", x as f64 / 1e4, y as f64 / 1e4);
-        self.0.iter().map(|(&gradient, &key)| (key, label(gradient))).collect()
+        self.keys.iter().map(|(&gradient, &key)| (key, label(gradient))).collect()
     }
 }
 
@@ -142,7 +154,12 @@ impl Ensemble {
                 }
                 Statistic::Sides => at(value.key.into()),
                 Statistic::Orientation => {
-                    CurveRow { label: labels.get(&value.key).cloned(), ..at(value.key.into()) }
+                    let plane = orientations.planes.get(&value.key).cloned().flatten();
+                    CurveRow {
+                        label: labels.get(&value.key).cloned(),
+                        plane,
+                        ..at(value.key.into())
+                    }
                 }
                 _ => at(value.x),
             }

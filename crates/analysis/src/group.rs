@@ -7,13 +7,13 @@ use facetflow_format::Reader;
 
 use crate::distribution::{Distribution, DistributionLaw, RunCounts};
 use crate::ensemble::{Ensemble, Orientations, Scope};
-use crate::frame::{Census, Sample};
+use crate::frame::{Census, RealHistograms, Sample, coverage};
 use crate::interval::mean;
 use crate::output::Output;
 use crate::run::{Moment, Run};
 use crate::scaling::{self, Profile};
 use crate::table::rows::CurveRow;
-use crate::{Error, Estimate, GrowthLaw, Options, Statistic, growth, history, warnings};
+use crate::{Error, Estimate, GrowthLaw, Options, Statistic, growth, hills, history, warnings};
 
 /// The distributions that laws are fitted to.
 const SIZES: [Statistic; 2] = [Statistic::Area, Statistic::Perimeter];
@@ -97,17 +97,33 @@ impl<'a> Group<'a> {
     ) -> Result<Sample, Error> {
         let surface = reader.frame(frame)?.surface;
         let (place, provenance) = ([run.number, frame as u32], &run.provenance);
-        let census = Census::take(&surface, provenance);
+        let (census, reliefs) = rayon::join(
+            || Census::take(&surface, provenance),
+            || hills::find(&surface, provenance.window),
+        );
+        let covers = coverage::measure(&surface, &census, provenance);
         let keys = self.orientations.keys(surface.gradients());
+        self.orientations.name(&keys, &covers);
         if frame == 0 {
             self.sets.push(keys.iter().copied().collect());
         }
         let (written, (sample, histograms)) = rayon::join(
             || self.output.census(place, &surface, &census),
-            || Sample::measure(&surface, &census, provenance.window, &keys, self.options.grid),
+            || {
+                Sample::measure(
+                    &surface,
+                    &census,
+                    &reliefs,
+                    provenance.window,
+                    &keys,
+                    self.options.grid,
+                )
+            },
         );
         written?;
-        self.output.histograms(place, &histograms)?;
+        self.output.histograms(place, &histograms, &RealHistograms::measure(&census, &reliefs))?;
+        self.output.reliefs(place, &reliefs)?;
+        self.output.covers(place, &covers)?;
         let moment = &mut run.frames[frame];
         for (statistic, runs) in SIZES.into_iter().zip(&mut self.sizes) {
             if let Some(counts) = runs.last_mut().filter(|_| moment.in_window) {
@@ -115,6 +131,8 @@ impl<'a> Group<'a> {
             }
         }
         moment.totals = census.totals;
+        moment.reliefs = reliefs.map(|hills| hills.len() as u64);
+        moment.families = coverage::by_family(&covers);
         moment.quantities = std::array::from_fn(|key| sample.quantities.mean(key as i32));
         Ok(sample)
     }

@@ -38,6 +38,11 @@ pub fn points(group: &str, runs: &[&mut Run]) -> Vec<CurveRow> {
     ] {
         series(name, &|f| now(f, &|frame| frame.quantities[quantity as usize]));
     }
+    let frames = runs.iter().flat_map(|run| &run.frames);
+    for family in frames.flat_map(|frame| frame.families.keys()).collect::<BTreeSet<_>>() {
+        let share = |frame: &Moment| Some(frame.families.get(family).copied().unwrap_or(0.0));
+        series((Statistic::FamilyShare, family), &|f| now(f, &share));
+    }
     for kind in kinds(runs) {
         series((Statistic::EventRate, kind), &|frames| rate(frames, kind));
     }

@@ -21,6 +21,7 @@ mod fit;
 mod frame;
 mod group;
 mod growth;
+mod hills;
 mod history;
 mod interval;
 mod misfit;

@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 use facetflow_surface::Surface;
 use serde_json::{Value, json};
 
-use crate::bins::edge;
-use crate::frame::{Census, Histograms};
+use crate::bins::{edge, times_ten_to};
+use crate::frame::coverage::Cover;
+use crate::frame::{Census, Histograms, RealHistograms};
+use crate::hills::Hill;
 use crate::run::Run;
 use crate::summary::{Rows, Summary};
 use crate::table::rows::*;
 use crate::table::{Row, Table};
-use crate::{BigTable, Error, Options};
+use crate::{BigTable, Error, Options, Statistic};
 
 /// The tables, all under temporary names until the last is whole.
 pub struct Output {
@@ -23,7 +25,11 @@ pub struct Output {
     events: Table<EventRow>,
     facets: Option<Table<FacetRow>>,
     edges: Option<Table<EdgeRow>>,
+    hills: Table<HillRow>,
+    pits: Table<HillRow>,
+    orientations: Table<OrientationRow>,
     histograms: Table<HistogramRow>,
+    real_histograms: Table<HistogramRow>,
     pub curves: Table<CurveRow>,
     pub summary: Table<SummaryRow>,
     fits: Table<FitRow>,
@@ -53,7 +59,11 @@ impl Output {
             events: start(folder)?,
             facets: wanted(BigTable::Facets).then(|| start(folder)).transpose()?,
             edges: wanted(BigTable::Edges).then(|| start(folder)).transpose()?,
+            hills: start(folder)?,
+            pits: Table::create(&folder.join(PITS))?,
+            orientations: start(folder)?,
             histograms: start(folder)?,
+            real_histograms: Table::create(&folder.join(REAL_HISTOGRAMS))?,
             curves: start(folder)?,
             summary: start(folder)?,
             fits: start(folder)?,
@@ -112,17 +122,34 @@ impl Output {
         facets.and(edges)
     }
 
-    pub fn histograms(&mut self, [run, frame]: [u32; 2], all: &Histograms) -> Result<(), Error> {
-        self.histograms.extend(all.0.iter().flat_map(|(&(statistic, series), histogram)| {
-            histogram.0.iter().map(move |&(key, count)| HistogramRow {
-                run,
-                frame,
-                statistic: statistic.name().into(),
-                series: series.into(),
-                x_low: edge(key),
-                x_high: edge(key + 1),
-                count,
-            })
+    pub fn histograms(
+        &mut self,
+        place: [u32; 2],
+        scaled: &Histograms,
+        real: &RealHistograms,
+    ) -> Result<(), Error> {
+        self.histograms.extend(histogram_rows(place, scaled, |_| 0))?;
+        self.real_histograms.extend(histogram_rows(place, &real.histograms, |of| real.powers[&of]))
+    }
+
+    pub fn reliefs(&mut self, [run, frame]: [u32; 2], both: &[Vec<Hill>; 2]) -> Result<(), Error> {
+        let row = |hill: &Hill| {
+            let Hill { tip, position: [x, y, z], height, base_area, volume, spacing } = *hill;
+            HillRow { run, frame, tip: tip.into(), x, y, z, height, base_area, volume, spacing }
+        };
+        self.hills.extend(both[0].iter().map(row))?;
+        self.pits.extend(both[1].iter().map(row))
+    }
+
+    pub fn covers(&mut self, [run, frame]: [u32; 2], covers: &[Cover]) -> Result<(), Error> {
+        self.orientations.extend(covers.iter().map(|cover| OrientationRow {
+            run,
+            frame,
+            gradient_x: cover.gradient[0],
+            gradient_y: cover.gradient[1],
+            plane: cover.plane.clone(),
+            family: cover.family.clone(),
+            projected_share: cover.share,
         }))
     }
 
@@ -133,6 +160,8 @@ impl Output {
             group: run.group.clone(),
             frames: run.frames.len() as u32,
             length_unit: run.provenance.length_unit.clone(),
+            time_unit: run.provenance.time_unit.clone(),
+            crystal: run.provenance.wafer.as_ref().map(ToString::to_string),
             provenance: provenance(run).to_string(),
         });
         self.pooled.frames.extend((0..run.frames.len()).map(|index| run.row(index)));
@@ -163,7 +192,11 @@ impl Output {
             (EventRow::FILE, Some(self.events.finish(made)?)),
             (FacetRow::FILE, self.facets.map(|table| table.finish(made)).transpose()?),
             (EdgeRow::FILE, self.edges.map(|table| table.finish(made)).transpose()?),
+            (HillRow::FILE, Some(self.hills.finish(made)?)),
+            (PITS, Some(self.pits.finish(made)?)),
+            (OrientationRow::FILE, Some(self.orientations.finish(made)?)),
             (HistogramRow::FILE, Some(self.histograms.finish(made)?)),
+            (REAL_HISTOGRAMS, Some(self.real_histograms.finish(made)?)),
             (CurveRow::FILE, Some(self.curves.finish(made)?)),
             (SummaryRow::FILE, Some(self.summary.finish(made)?)),
             (FitRow::FILE, Some(self.fits.finish(made)?)),
@@ -185,10 +218,32 @@ impl Output {
     }
 }
 
+/// `power` gives the power of ten that each statistic's bins are counted in.
+fn histogram_rows(
+    [run, frame]: [u32; 2],
+    all: &Histograms,
+    power: impl Fn(Statistic) -> i32,
+) -> impl Iterator<Item = HistogramRow> {
+    all.0.iter().flat_map(move |(&(statistic, series), histogram)| {
+        let power = power(statistic);
+        histogram.0.iter().map(move |&(key, count)| HistogramRow {
+            run,
+            frame,
+            statistic: statistic.name().into(),
+            series: series.into(),
+            x_low: times_ten_to(edge(key), power),
+            x_high: times_ten_to(edge(key + 1), power),
+            count,
+        })
+    })
+}
+
 fn provenance(run: &Run) -> Value {
     json!({
         "recipe": run.recipe(),
         "length-unit": run.provenance.length_unit,
+        "time-unit": run.provenance.time_unit,
+        "crystal-cut": run.provenance.crystal_cut(),
         "window": run.provenance.window,
     })
 }

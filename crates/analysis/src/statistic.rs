@@ -68,13 +68,38 @@ statistics! {
     /// How far the distributions move while the facet count halves, against time: series `area`,
     /// `sides` and `threshold`.
     Scaling = "scaling",
+    /// Density of the hills' heights, over their mean.
+    HillHeight = "hill-height",
+    /// Density of the hills' base areas, over their mean.
+    HillArea = "hill-area",
+    /// Density of the hills' volumes, over their mean.
+    HillVolume = "hill-volume",
+    /// Density of the distance from a hill to the nearest other, over its mean.
+    HillSpacing = "hill-spacing",
+    /// Density of the pits' depths, over their mean.
+    PitDepth = "pit-depth",
+    /// Density of the areas of the pits' mouths, over their mean.
+    PitArea = "pit-area",
+    /// Density of the pits' volumes, over their mean.
+    PitVolume = "pit-volume",
+    /// Density of the distance from a pit to the nearest other, over its mean.
+    PitSpacing = "pit-spacing",
+    /// Share of the projected area against time: a series for each Miller family, or each slope.
+    FamilyShare = "family-share",
 }
 
 impl Statistic {
+    /// The height, area, volume and spacing of hills, and the same of pits.
+    pub(crate) const OF_RELIEF: [[Statistic; 4]; 2] = [
+        [Self::HillHeight, Self::HillArea, Self::HillVolume, Self::HillSpacing],
+        [Self::PitDepth, Self::PitArea, Self::PitVolume, Self::PitSpacing],
+    ];
+
     /// Whether it is a probability density, which a [`Query`](crate::Query) can bin anew.
     pub fn is_density(self) -> bool {
         use Statistic::*;
         matches!(self, Area | Perimeter | AreaBySides | PerimeterBySides | EdgeLength | MeanHeight)
+            || Self::OF_RELIEF.as_flattened().contains(&self)
     }
 
     /// Whether x is time.
@@ -82,7 +107,13 @@ impl Statistic {
         use Statistic::*;
         matches!(
             self,
-            Coarsening | Roughness | EventRate | SideVariance | NeighbourCorrelation | Scaling
+            Coarsening
+                | Roughness
+                | EventRate
+                | SideVariance
+                | NeighbourCorrelation
+                | Scaling
+                | FamilyShare
         )
     }
 }

@@ -64,6 +64,24 @@ choice! {
         NeighbourCorrelation,
         /// Approach to the scaling state
         Scaling,
+        /// Distribution of the hills' heights
+        HillHeight,
+        /// Distribution of the hills' base areas
+        HillArea,
+        /// Distribution of the hills' volumes
+        HillVolume,
+        /// Distribution of the distance from a hill to the nearest other
+        HillSpacing,
+        /// Distribution of the pits' depths
+        PitDepth,
+        /// Distribution of the areas of the pits' mouths
+        PitArea,
+        /// Distribution of the pits' volumes
+        PitVolume,
+        /// Distribution of the distance from a pit to the nearest other
+        PitSpacing,
+        /// Share of the projected area in each Miller family, or at each slope, against time
+        FamilyShare,
     }
 }
 

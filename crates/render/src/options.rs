@@ -83,6 +83,9 @@ pub struct Options {
     /// Number of bins in a distribution
     #[cfg_attr(feature = "clap", arg(long, value_name = "N", help_heading = "Charts"))]
     pub bins: Option<usize>,
+    /// Draw a distribution in the surface's unit of length, and not scaled by its mean
+    #[cfg_attr(feature = "clap", arg(long, help_heading = "Charts"))]
+    pub real_units: bool,
     /// What the curves stand for [default: groups, or times if frames are picked]
     #[cfg_attr(feature = "clap", arg(long, value_enum, help_heading = "Charts"))]
     pub overlay: Option<Overlay>,
@@ -217,6 +220,9 @@ impl Options {
                 "an overlay of groups pools the frames that were analysed, so `frame` and `snapshots` cannot pick among them"
             );
         }
+        if self.real_units && !(self.fit.is_empty() && self.compare.is_empty()) {
+            refuse!("`fit` and `compare` work on scaled distributions, so not with `real-units`");
+        }
         if self.compare_columns.len() > 3 {
             refuse!("`compare-columns` names one column of values, or those of x, y and y's error");
         }
@@ -298,6 +304,7 @@ impl Options {
             ("x-scale", self.x_scale.is_some(), chart),
             ("y-scale", self.y_scale.is_some(), chart),
             ("bins", self.bins.is_some(), plot.has_bins()),
+            ("real-units", self.real_units, plot.has_bins()),
             ("overlay", self.overlay.is_some(), chart),
             ("series", !self.series.is_empty(), chart),
             ("fit", !self.fit.is_empty(), plot.takes_fits()),

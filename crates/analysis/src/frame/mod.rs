@@ -1,6 +1,7 @@
 //! Everything that is measured on one frame.
 
 mod census;
+pub mod coverage;
 mod distributions;
 mod spectrum;
 mod topology;
@@ -8,13 +9,14 @@ mod topology;
 use std::collections::BTreeMap;
 
 pub use census::{Census, Totals};
-pub use distributions::Histograms;
+pub use distributions::{Histograms, RealHistograms};
 pub use topology::Quantity;
 
 use facetflow_surface::Surface;
 
 use crate::Statistic;
 use crate::bins::Bins;
+use crate::hills::Hill;
 use crate::tally::{Cell, Tally};
 
 /// A statistic and one of its series.
@@ -33,6 +35,7 @@ impl Sample {
     pub fn measure(
         surface: &Surface,
         census: &Census,
+        reliefs: &[Vec<Hill>; 2],
         window: Option<[f64; 4]>,
         orientations: &[i32],
         grid: Option<usize>,
@@ -41,7 +44,7 @@ impl Sample {
         let ((histograms, mut sample), spectra) = rayon::join(
             || {
                 rayon::join(
-                    || Histograms::measure(census, totals),
+                    || Histograms::measure(census, totals, reliefs),
                     || topology::measure(census, totals),
                 )
             },

@@ -3,7 +3,7 @@
 use crate::interval::{ErrorKind, Estimate};
 use crate::table::rows::CurveRow;
 
-/// Which curves of a statistic to read. The last four fields concern densities only.
+/// Which curves of a statistic to read. All fields but the first concern densities only.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Query {
@@ -18,6 +18,8 @@ pub struct Query {
     pub log_bins: bool,
     /// With no `range`, cover all the data, not just 99.5% of them.
     pub whole_tail: bool,
+    /// Values in the surface's unit of length, and not over their frame's mean.
+    pub real_units: bool,
 }
 
 /// One line of a figure.
@@ -38,6 +40,8 @@ pub struct Curve {
     pub fraction: Option<f64>,
     /// The unit of the group's lengths.
     pub length_unit: Option<String>,
+    /// The unit of the group's times.
+    pub time_unit: Option<String>,
     /// The most runs behind any point.
     pub runs: u32,
     /// What the points' errors are.
@@ -71,13 +75,15 @@ pub struct Point {
     pub count: u64,
     /// An orientation's gradient, such as `(1, 0)`.
     pub label: Option<String>,
+    /// An orientation's Miller indices, such as `(1-11)`, if the crystal is known.
+    pub plane: Option<String>,
 }
 
 impl Point {
     pub(super) fn from_row(row: CurveRow) -> Point {
-        let CurveRow { x, y, error, x_error, count, label, .. } = row;
+        let CurveRow { x, y, error, x_error, count, label, plane, .. } = row;
         let bin = row.x_low.zip(row.x_high).map(<[f64; 2]>::from);
-        Point { x, y, bin, error, x_error, count, label }
+        Point { x, y, bin, error, x_error, count, label, plane }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod curve;
 mod laws;
+mod real_units;
 mod rebin;
 
 use std::collections::BTreeMap;
@@ -80,7 +81,9 @@ impl Tables {
     pub fn curves(&self, statistic: Statistic, query: &Query) -> Result<Vec<Curve>, Error> {
         let by_frame = query.each_frame && !statistic.is_time_series();
         let mut rows = Vec::new();
-        if statistic.is_density() {
+        if statistic.is_density() && query.real_units {
+            rows = real_units::points(self, statistic, query)?;
+        } else if statistic.is_density() {
             rows = rebin::points(self, statistic, query)?;
         } else {
             table::visit(&self.folder, Some(statistic.name()), |row: CurveRow| {
@@ -153,6 +156,7 @@ impl Tables {
             time: mean(frames.iter().map(|row| row.time)),
             fraction: mean(frames.iter().map(|row| row.fraction)),
             length_unit: run.and_then(|run| run.length_unit.clone()),
+            time_unit: run.and_then(|run| run.time_unit.clone()),
             runs: rows.iter().map(|row| row.runs).max().unwrap_or(0),
             error_kind: with_error.map_or(ErrorKind::None, |row| ErrorKind::named(&row.error_kind)),
             points: rows.into_iter().map(Point::from_row).collect(),
@@ -183,6 +187,15 @@ fn needs(statistic: Statistic) -> &'static str {
         Statistic::NeighbourCorrelation => {
             "it needs facets that differ, and whose neighbours all lie inside the scan"
         }
+        Statistic::HillSpacing | Statistic::PitSpacing => {
+            "it needs two hills or pits, nearer to each other than to a scan's border, in tables \
+             written since release 0.1"
+        }
+        _ if Statistic::OF_RELIEF.as_flattened().contains(&statistic) => {
+            "it needs a hill or pit that lies wholly inside the scan, in tables written since \
+             release 0.1"
+        }
+        Statistic::FamilyShare => "it needs tables written since release 0.1",
         _ => "it needs a sloping facet that lies wholly inside the scan",
     }
 }

@@ -20,7 +20,16 @@ pub fn points(
     query: &Query,
 ) -> Result<Vec<CurveRow>, Error> {
     check(query)?;
-    let frames = load(tables, statistic, query.each_frame)?;
+    binned(tables, statistic, query, &load(tables, statistic, query.each_frame)?)
+}
+
+/// The densities of these histograms, each of which is of one run and frame.
+pub fn binned(
+    tables: &Tables,
+    statistic: Statistic,
+    query: &Query,
+    frames: &BTreeMap<[u32; 2], Histograms>,
+) -> Result<Vec<CurveRow>, Error> {
     if frames.is_empty() {
         return Ok(Vec::new());
     }
@@ -32,7 +41,7 @@ pub fn points(
     let bins = choose_bins(frames.values(), curves.len(), query)?;
 
     let mut runs = BTreeMap::<(u32, Option<u32>, Name), Tally>::new();
-    for (&[run, frame], histograms) in &frames {
+    for (&[run, frame], histograms) in frames {
         for (name, tally) in histograms.densities(&bins) {
             if name.0 == statistic {
                 let frame = query.each_frame.then_some(frame);
@@ -60,7 +69,7 @@ pub fn points(
     Ok(rows)
 }
 
-fn check(query: &Query) -> Result<(), Error> {
+pub fn check(query: &Query) -> Result<(), Error> {
     let fault = match (query.bins, query.range) {
         (Some(bins), _) if !(1..=MOST_BINS).contains(&bins) => {
             format!("the number of bins must be from 1 to {MOST_BINS}, not {bins}")
@@ -82,11 +91,21 @@ pub fn load(
     statistic: Statistic,
     each_frame: bool,
 ) -> Result<BTreeMap<[u32; 2], Histograms>, Error> {
+    gather(tables, statistic, each_frame, |source, add| table::visit(&tables.folder, source, add))
+}
+
+/// As [`load`], from the rows that `visit` gives for a statistic's name.
+pub fn gather(
+    tables: &Tables,
+    statistic: Statistic,
+    each_frame: bool,
+    visit: impl FnOnce(Option<&str>, &mut dyn FnMut(HistogramRow)) -> Result<(), Error>,
+) -> Result<BTreeMap<[u32; 2], Histograms>, Error> {
     let wanted = tables.frames.iter().filter(|row| each_frame || row.in_window);
     let mut frames: BTreeMap<_, _> =
         wanted.map(|row| ([row.run, row.frame], Histograms::default())).collect();
     let (source, series) = Histograms::source(statistic);
-    table::visit(&tables.folder, Some(source.name()), |row: HistogramRow| {
+    visit(Some(source.name()), &mut |row| {
         if let Some(histograms) = frames.get_mut(&[row.run, row.frame])
             && let Some(series) = series.iter().find(|&&series| series == row.series)
             && (1..=u32::MAX.into()).contains(&row.count)

@@ -47,6 +47,7 @@ pub struct GroupSummary {
     /// The settings in which the pooled runs differ.
     pub(super) varied: Vec<String>,
     pub(super) length_unit: Option<String>,
+    pub(super) time_unit: Option<String>,
     pub(super) window: Window,
     pub(super) quantities: BTreeMap<String, Estimate>,
     pub(super) fits: Vec<GrowthFit>,
@@ -113,6 +114,7 @@ impl Rows {
             runs: runs.len(),
             varied: recipe::varied(&runs.iter().map(|run| run.recipe()).collect::<Vec<_>>()),
             length_unit: runs[0].length_unit.clone(),
+            time_unit: runs[0].time_unit.clone(),
             window: Window::of(
                 self.frames.iter().filter(|row| row.in_window && row.group == group),
             ),

@@ -39,7 +39,8 @@ impl GroupSummary {
             counted(facets, "facet"),
         )?;
         let percent = range(fraction.map(|fraction| 100.0 * fraction));
-        write!(f, "  t = {}, {percent}% of the facets left", range(time))?;
+        let unit = self.time_unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
+        write!(f, "  t = {}{unit}, {percent}% of the facets left", range(time))?;
         if let Some(length) = length {
             let unit = self.length_unit.as_ref().map(|unit| format!(" {unit}"));
             write!(f, ", L = {}{}", range(length), unit.unwrap_or_default())?;

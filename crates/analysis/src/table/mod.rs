@@ -8,7 +8,7 @@ mod seal;
 mod writer;
 
 use std::fs::File;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use arrow::array::{AsArray, BooleanArray, RecordBatch};
 use arrow::compute::filter_record_batch;
@@ -54,9 +54,17 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 pub fn visit<R: Row>(
     folder: &Path,
     statistic: Option<&str>,
+    visitor: impl FnMut(R),
+) -> Result<(), Error> {
+    visit_file(folder.join(R::FILE), statistic, visitor)
+}
+
+/// As [`visit`], for a table that shares its kind of row with another.
+pub fn visit_file<R: Row>(
+    path: PathBuf,
+    statistic: Option<&str>,
     mut visitor: impl FnMut(R),
 ) -> Result<(), Error> {
-    let path = folder.join(R::FILE);
     for batch in open(&path)? {
         let mut batch = batch.map_err(|cause| damaged(&path, cause))?;
         if let Some(statistic) = statistic {

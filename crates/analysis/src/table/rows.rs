@@ -13,6 +13,8 @@ row! {
         group: String,
         frames: u32,
         length_unit: Option<String>,
+        time_unit: Option<String>,
+        crystal: Option<String>,
         provenance: String,
     }
 }
@@ -39,6 +41,8 @@ row! {
         held_edges: Option<u64>,
         volume_asked: Option<f64>,
         volume_gained: Option<f64>,
+        hills: Option<u64>,
+        pits: Option<u64>,
     }
 }
 
@@ -68,6 +72,39 @@ row! {
         neighbour: u32,
         length: f64,
         convex: bool,
+    }
+}
+
+row! {
+    /// A hill, or in [`PITS`] a pit.
+    HillRow in "hills.parquet" {
+        run: u32,
+        frame: u32,
+        tip: String,
+        x: f64,
+        y: f64,
+        z: f64,
+        height: f64,
+        base_area: f64,
+        volume: f64,
+        spacing: Option<f64>,
+    }
+}
+
+/// The table of pits, whose rows are [`HillRow`]s.
+pub const PITS: &str = "pits.parquet";
+/// The table of [`HistogramRow`]s in the surface's own units.
+pub const REAL_HISTOGRAMS: &str = "real-histograms.parquet";
+
+row! {
+    OrientationRow in "orientations.parquet" {
+        run: u32,
+        frame: u32,
+        gradient_x: f64,
+        gradient_y: f64,
+        plane: Option<String>,
+        family: String,
+        projected_share: f64,
     }
 }
 
@@ -107,6 +144,7 @@ row! {
         x_high: Option<f64>,
         x_error: Option<f64>,
         label: Option<String>,
+        plane: Option<String>,
         y: f64,
         error: Option<f64>,
         error_kind: String,

@@ -49,7 +49,9 @@ fn a_surface_that_never_changes_has_a_rate_of_zero() {
     assert!(study.analyze(json!({})).warnings[0].contains("the last frame alone"));
     let summary = study.analyze(json!({"from-frame": 0}));
     assert_eq!(study.column("frames", "in_window"), [1.0, 1.0, 0.0, 1.0, 1.0]);
-    assert_eq!(missing(&study), ["event-rate", "scaling"]);
+    // The valleys of a perfect lattice are level and endless, so it has no pit.
+    let of_pits = ["pit-depth", "pit-area", "pit-volume", "pit-spacing"];
+    assert_eq!(missing(&study), [&["event-rate", "scaling"][..], &of_pits].concat());
     assert_eq!(value(&summary, "lambda"), 0.0);
     assert_eq!(value(&summary, "events-per-starting-facet"), 0.0);
     assert!(!summary.to_string().contains("NaN"), "{summary}");
@@ -62,7 +64,8 @@ fn a_scan_with_no_whole_facet_says_so() {
     assert!(summary.warnings.concat().contains("no facet wholly inside the scan"));
     assert_eq!(study.column("frames", "facets"), [0.0, 0.0]);
     assert!(study.column("frames", "roughness")[0].is_nan());
-    assert_eq!(missing(&study).len(), Statistic::ALL.len());
+    assert_eq!(missing(&study).len(), Statistic::ALL.len() - 1);
+    assert_near(study.curve(Statistic::FamilyShare).points[0].y, 1.0, 1e-12);
 }
 
 #[test]

@@ -15,7 +15,7 @@ fn tables_depend_on_neither_threads_nor_paths_and_carry_their_provenance() {
         let study = Study::of(&runs[0]).with(&runs[1]);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let tables = pool.install(|| study.analyze(json!({"to-frame": 7}))).tables;
-        assert_eq!(tables.len(), 10);
+        assert_eq!(tables.len(), 14);
         let bytes = tables.iter().map(|name| {
             let schema = read(&study.out().join(name)).schema();
             assert!(

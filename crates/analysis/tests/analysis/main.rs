@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod files;
+mod hills;
 mod known_shapes;
 mod misleading;
 mod pooling;

@@ -144,3 +144,27 @@ fn round_brackets_that_meant_a_family_still_give_its_surface() {
         assert_eq!(frame(&desk, "round.facets", 0), frame(&desk, "bare.facets", 0));
     }
 }
+
+#[test]
+fn tables_and_figures_carry_units_and_miller_indices() {
+    let desk = Desk::new();
+    desk.ok("generate --miller 111;001 --facets 300 --size 9000nm -o a.facets");
+    desk.ok(&format!(
+        "simulate a.facets -o b.facets --until-time 9 --time-unit s --frames 3 {KOH}"
+    ));
+    assert_says(&desk.ok("analyze b.facets -o tables"), &["t = 9 s", " nm"]);
+    let text = |command: &str, name: &str| {
+        desk.ok(&format!("{command} {name}"));
+        String::from_utf8(desk.read(name)).unwrap()
+    };
+    assert_says(&text("convert tables/runs.parquet", "runs.csv"), &["nm", "cubic (001)"]);
+    assert_says(&text("convert tables/orientations.parquet", "o.csv"), &["(1-11)", "{100}"]);
+    let figure = |plot: &str| text(&format!("render tables --plot {plot} -o"), "figure.svg");
+    assert_says(&figure("family-share"), &["(s)", "{111}", "{100}"]);
+    assert_says(&figure("orientation"), &["(111)", "(001)"]);
+    assert_says(&figure("hill-height --real-units"), &["Hill height", "(nm)"]);
+    desk.refuses("render tables --plot area --real-units --fit gamma -o a.svg", &["real-units"]);
+
+    desk.ok(&format!("simulate a.facets -o c.facets --until-time 0.1 {KOH}"));
+    desk.refuses("analyze b.facets c.facets -o mixed", &["times in s", "(min)"]);
+}

@@ -4,7 +4,7 @@ use facetflow_analysis::{Curve, Model, Point, Statistic};
 
 use super::entry::Entry;
 use super::select::distinct;
-use super::wording;
+use super::{units, wording};
 use crate::chart::{Chart, Datum, Series, Style, Ticks};
 use crate::choices::Scale;
 use crate::options::Options;
@@ -44,9 +44,21 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
     let laws = distinct(fits.map(|fit| wording::law(fit, statistic)));
     let shared_law = laws.first().filter(|_| laws.len() == 1 && entries.len() > 1);
 
+    let unit = units[0].filter(|_| units.len() == 1);
+    let time_units = distinct(entries.iter().map(|entry| entry.curve.time_unit.as_deref()));
+    let mut labels =
+        units::real_axes(statistic, unit).filter(|_| options.real_units).unwrap_or_else(|| {
+            wording::axes(statistic, unit, time_units[0].filter(|_| time_units.len() == 1))
+        });
+    let planes = distinct(entries.iter().map(|entry| wording::planes(&entry.curve.points)));
+    let planes = planes[0].clone().filter(|_| planes.len() == 1 && statistic == Orientation);
+    if planes.is_some() {
+        labels[0] = "Orientation".into();
+    }
+
     let mut chart = Chart {
         heading: text::join(&[&entries[0].panel, shared_law.map_or("", String::as_str)]),
-        labels: wording::axes(statistic, units[0].filter(|_| units.len() == 1)),
+        labels,
         log,
         from_zero: [
             (statistic.is_density() && statistic != MeanHeight) || statistic == HeightCorrelation,
@@ -54,7 +66,9 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
         ],
         x_ticks: match statistic {
             Sides | Lewis | AboavWeaire => Ticks::Whole,
-            Orientation => Ticks::Named(wording::gradients(&entries[0].curve.points)),
+            Orientation => {
+                Ticks::Named(planes.unwrap_or_else(|| wording::gradients(&entries[0].curve.points)))
+            }
             _ => Ticks::Round,
         },
         event: entries
@@ -76,6 +90,14 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
         let name = text::with_unit(legend, group.unit.as_deref().filter(|_| mixed_units));
         let is_compared = name.is_empty() && !options.compare.is_empty();
         let name = if is_compared { "simulation".to_owned() } else { name };
+        let own_clock = curve
+            .time_unit
+            .as_deref()
+            .filter(|_| time_units.len() > 1 && statistic.is_time_series());
+        let name = text::join(&[
+            &name,
+            &own_clock.map_or(String::new(), |unit| format!("$t$ in {}", text::unit(unit))),
+        ]);
         let fitted = curve.fit.as_ref().map_or(String::new(), |fit| match shared_law {
             Some(_) => wording::parameter(fit),
             None => text::join(&[&wording::law(fit, statistic), &wording::parameter(fit)]),

@@ -5,7 +5,7 @@ use facetflow_analysis::{Curve, Distribution, Statistic};
 use super::select::{Group, distinct};
 use super::wording;
 use crate::chart::Look;
-use crate::text::{self, number};
+use crate::text;
 
 /// A curve, and the words that set it apart from others.
 pub struct Entry<'a> {
@@ -48,8 +48,7 @@ pub fn arrange(groups: &[Group], statistic: Statistic, by_time: bool) -> Vec<Vec
             let series = wording::series(&curve.series);
             let (key, panel, legend, look) = if by_time {
                 let step = frames.iter().position(|frame| *frame == curve.frame).unwrap_or(0);
-                let time =
-                    format!("$t$ = {}", number::significant(curve.time.unwrap_or(f64::NAN), 3));
+                let time = text::time(curve.time.unwrap_or(f64::NAN), curve.time_unit.as_deref());
                 (
                     (index, rank),
                     text::join(&[&group.name, &series]),

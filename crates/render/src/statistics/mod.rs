@@ -6,6 +6,7 @@ mod entry;
 mod fits;
 mod measured;
 mod select;
+mod units;
 mod wording;
 
 use std::path::{Path, PathBuf};

@@ -33,6 +33,7 @@ pub fn read(
     let tables = inputs.iter().map(|folder| Tables::open(folder)).collect::<Result<Vec<_>, _>>()?;
     let mut query = Query::default();
     query.each_frame = by_time;
+    query.real_units = options.real_units && statistic.is_density();
     if statistic.is_density() {
         (query.bins, query.range) = (options.bins, options.x_range);
         (query.log_bins, query.whole_tail) =
@@ -42,6 +43,14 @@ pub fn read(
         tables.iter().map(|tables| tables.curves(statistic, query)).collect::<Result<Vec<_>, _>>()
     };
     let mut folders = read(&query)?;
+    let units = distinct(folders.iter().flatten().map(|curve| curve.length_unit.as_deref()));
+    if query.real_units && units.len() > 1 {
+        let units: Vec<_> = units.iter().map(|unit| unit.unwrap_or("no unit")).collect();
+        refuse!(
+            "`real-units` needs one unit of length, but the inputs have {}",
+            units.join(" and ")
+        );
+    }
     // Distributions that are compared must have the same bins.
     if statistic.is_density() && folders.len() > 1 && query.range.is_none() {
         let bins =

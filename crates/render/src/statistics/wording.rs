@@ -4,15 +4,18 @@ use std::collections::BTreeSet;
 
 use facetflow_analysis::{DistributionFit, DistributionLaw, Fit, Model, Point, Statistic};
 
+use super::units;
 use crate::text::{self, number};
 
 /// The labels of the x and y axes.
-pub fn axes(statistic: Statistic, unit: Option<&str>) -> [String; 2] {
+pub fn axes(statistic: Statistic, unit: Option<&str>, time_unit: Option<&str>) -> [String; 2] {
     const AREA: &str = r"Scaled area  $A/\langle A\rangle$";
     const PERIMETER: &str = r"Scaled perimeter  $P/\langle P\rangle$";
     const DENSITY: &str = "Probability density";
     const SIDES: &str = "Number of sides  $n$";
-    const TIME: &str = "Time  $t$";
+    let time = &*text::with_unit("Time  $t$", time_unit);
+    let rate = format!("Events per facet per {}", time_unit.map_or("unit time".into(), text::unit));
+    let scaled = units::scaled_axis(statistic).unwrap_or_default();
     let (length, roughness) =
         (text::with_unit("Length scale  $L$", unit), text::with_unit("Roughness  $W$", unit));
     match statistic {
@@ -31,12 +34,14 @@ pub fn axes(statistic: Statistic, unit: Option<&str>) -> [String; 2] {
         Statistic::StructureFactor => {
             ["Scaled wavenumber  $kL$", "Structure factor  $S(k)/(W^2L^2)$"]
         }
-        Statistic::Coarsening => [TIME, &length],
-        Statistic::Roughness => [TIME, &roughness],
-        Statistic::EventRate => [TIME, "Events per facet per unit time"],
-        Statistic::SideVariance => [TIME, r"Variance of sides  $\mu_2$"],
-        Statistic::NeighbourCorrelation => [TIME, "Correlation across edges"],
-        Statistic::Scaling => [TIME, "Change per halving of $N$"],
+        Statistic::Coarsening => [time, &length],
+        Statistic::Roughness => [time, &roughness],
+        Statistic::EventRate => [time, &rate],
+        Statistic::SideVariance => [time, r"Variance of sides  $\mu_2$"],
+        Statistic::NeighbourCorrelation => [time, "Correlation across edges"],
+        Statistic::Scaling => [time, "Change per halving of $N$"],
+        Statistic::FamilyShare => [time, "Share of projected area"],
+        density if density.is_density() => [&scaled, DENSITY],
         other => ["", other.name()],
     }
     .map(str::to_owned)
@@ -46,9 +51,15 @@ pub fn axes(statistic: Statistic, unit: Option<&str>) -> [String; 2] {
 pub fn series(name: &str) -> String {
     match name.strip_suffix('+') {
         Some(count) => format!("$n$ ≥ {}", text::literal(count)),
+        None if name.starts_with('{') => units::miller(name),
         None if name.parse::<u32>().is_ok() => format!("$n$ = {name}"),
         None => text::literal(&name.replace('-', " ")),
     }
+}
+
+/// Tick labels such as (111), if every orientation has Miller indices.
+pub fn planes(points: &[Point]) -> Option<Vec<(f64, String)>> {
+    points.iter().map(|point| Some((point.x, units::miller(point.plane.as_ref()?)))).collect()
 }
 
 /// Tick labels such as (0.5, −0.87), with as few digits as keep the gradients apart.

@@ -6,7 +6,7 @@ use facetflow_surface::Surface;
 use super::panel::Panel;
 use crate::error::Result;
 use crate::options::Options;
-use crate::text::number;
+use crate::text::{self, number};
 
 /// An open file, and the frames of it to show.
 pub struct Source {
@@ -24,8 +24,8 @@ impl Source {
     /// A lone picture goes without the time and facet count, which belong in its caption.
     pub fn panel<'a>(&self, surface: &'a Surface, detailed: bool, options: &Options) -> Panel<'a> {
         let detail = format!(
-            "$t$ = {}, $N$ = {}",
-            number::significant(surface.time(), 3),
+            "{}, $N$ = {}",
+            text::time(surface.time(), self.provenance.time_unit.as_deref()),
             number::count(surface.facet_count())
         );
         Panel {

@@ -142,6 +142,12 @@ pub fn unit(name: &str) -> String {
     if name == "um" { "µm".to_owned() } else { literal(name) }
 }
 
+/// Such as *t* = 1.5 min.
+pub fn time(value: f64, name: Option<&str>) -> String {
+    let unit = name.map_or(String::new(), |name| format!(" {}", unit(name)));
+    format!("$t$ = {}{unit}", number::significant(value, 3))
+}
+
 /// A quantity's label with its unit, if it has one.
 pub fn with_unit(quantity: &str, name: Option<&str>) -> String {
     name.map_or_else(|| quantity.to_owned(), |name| format!("{quantity} ({})", unit(name)))
