@@ -94,6 +94,6 @@ fn an_oblique_view_shows_what_each_line_of_sight_meets_first() {
 
 #[test]
 fn panels_of_about_the_same_grain_are_outlined_alike() {
-    let widths = super::panel::line_widths(&[35.0, 124.0, 112.0, 360.0], crate::Edges::Auto);
+    let widths = super::view::line_widths(&[35.0, 124.0, 112.0, 360.0], crate::Edges::Auto);
     assert_eq!(widths.iter().map(Option::is_some).collect::<Vec<_>>(), [false, true, true, true]);
 }
