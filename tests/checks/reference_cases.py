@@ -7,6 +7,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 CASES = Path(__file__).resolve().parents[1] / "cases"
@@ -28,28 +29,50 @@ def matches(run: Path, end: Path, tolerance: float) -> bool:
     return subprocess.run(checker + against, check=False).returncode == 0
 
 
-def main(folder: Path) -> bool:
+@dataclass
+class Group:
+    """The cases of one folder, and the difference allowed at the default step and at a tenth."""
+
+    folder: Path
+    flags: tuple[str, ...]
+    schemes: tuple[str, ...]
+    tolerances: tuple[float, float]
+
+
+GROUPS = (
+    Group(CASES, (), SCHEMES, (0.01, 0.002)),
+    Group(
+        CASES / "annealing",
+        ("--law", "annealing", "--policy", "highest"),
+        ("localized",),
+        (0.01, 0.003),
+    ),
+)
+
+
+def check(group: Group, folder: Path) -> bool:
     first, default, fine = (
         folder / f"{name}.facets" for name in ("start", "default", "fine")
     )
     results = []
-    starts = sorted(CASES.glob("*.start.json"))
-    for scheme, start in itertools.product(SCHEMES, starts):
-        print(scheme)
+    starts = sorted(group.folder.glob("*.start.json"))
+    for scheme, start in itertools.product(group.schemes, starts):
+        print(scheme, *group.flags)
         end = start.with_name(start.name.replace(".start.", ".end."))
         time = json.loads(end.read_text())["time"]
-        run = ["--until-time", time, "--scheme", scheme]
+        run = ["--until-time", time, "--scheme", scheme, *group.flags]
         facetflow("convert", start, first)
         facetflow("simulate", first, "-o", default, *run)
-        results.append(matches(default, end, 0.01))
+        results.append(matches(default, end, group.tolerances[0]))
 
         made = json.loads(facetflow("inspect", default, "--json"))["provenance"]
         accuracy = made["settings"]["accuracy"] / 10
         facetflow("simulate", first, "-o", fine, *run, "--accuracy", accuracy)
-        results.append(matches(fine, end, 0.002))
+        results.append(matches(fine, end, group.tolerances[1]))
     return bool(results) and all(results)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        sys.exit(0 if main(Path(scratch)) else 1)
+        verdicts = [check(group, Path(scratch)) for group in GROUPS]
+        sys.exit(0 if all(verdicts) else 1)

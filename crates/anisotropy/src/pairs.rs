@@ -103,8 +103,15 @@ impl PairTable {
     }
 
     /// The value for two facets with these unit normals.
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, a: Normal, b: Normal) -> Result<f64> {
+        match self.entries[..] {
+            [Entry { pairs: Pairs::All, value, .. }] => Ok(value),
+            _ => self.look_up(a, b),
+        }
+    }
+
+    fn look_up(&self, a: Normal, b: Normal) -> Result<f64> {
         let mut fitting = self.entries.iter().filter(|entry| entry.pairs.hold(a, b));
         let Some(best) = fitting.next() else { return Err(self.unsettled(a, b, "has no value")) };
         let is_rival =

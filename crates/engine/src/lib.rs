@@ -24,6 +24,7 @@ mod simulation;
 mod tests;
 mod tuning;
 
+pub use dynamics::Balance;
 pub use error::Error;
 pub use settings::{Goal, Scheme, Settings};
 pub use simulation::Simulation;

@@ -68,7 +68,7 @@ impl Settings {
     /// The accuracy that sets the step. Being first order, `late-correction` needs a tenth of the
     /// others' step to come near their error.
     pub(crate) fn step_accuracy(&self) -> f64 {
-        if self.scheme == Scheme::LateCorrection { 0.1 * self.accuracy } else { self.accuracy }
+        if self.scheme == Scheme::LateCorrection { 0.04 * self.accuracy } else { self.accuracy }
     }
 
     /// Refuses settings that no run could use.

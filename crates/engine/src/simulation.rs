@@ -3,11 +3,12 @@ use facetflow_plugin::{Law, Needs, Policy, Totals};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;
-use crate::dynamics::Surveyor;
+use crate::dynamics::{HeldEdge, LawEvaluator, StepControl, VolumeAccount};
+use crate::invariant::Invariant;
 use crate::kinetic::{Clock, TICKS};
 use crate::scheme::{Step, Workspace};
 use crate::tuning::Tuning;
-use crate::{Error, Goal, Settings};
+use crate::{Balance, Error, Goal, Settings};
 
 /// The most facets that a run may have: their sides are counted in 31 bits.
 const MAX_FACETS: usize = 300_000_000;
@@ -66,8 +67,7 @@ impl Simulation {
         mut policy: Box<dyn Policy>,
         settings: Settings,
     ) -> Result<Self, Error> {
-        let (progress, [law_state, policy_state]) =
-            Progress::decode(checkpoint, surface.facet_count())?;
+        let (progress, [law_state, policy_state]) = Progress::decode(checkpoint, surface.parts())?;
         law.restore(law_state).map_err(Error::Law)?;
         policy.restore(policy_state).map_err(Error::Policy)?;
         Ok(Self { progress, ..Self::new(surface, law, policy, settings)? })
@@ -108,6 +108,11 @@ impl Simulation {
     pub fn compare_tiles_with_one_queue(&mut self, tile_bits: u32) {
         self.tuning.tile_bits = tile_bits;
         self.tuning.compares_with_one_queue = true;
+    }
+
+    /// The volume that the law has asked for so far, against the volume gained.
+    pub fn balance(&self) -> Balance {
+        self.progress.volume.map(|volume| volume.balance(&self.surface)).unwrap_or_default()
     }
 
     /// How many events of each kind there have been since the last call.
@@ -162,9 +167,20 @@ impl Simulation {
     }
 
     fn take_step(&mut self, goal: Goal) -> Result<(), Error> {
-        let scheme = self.settings.scheme;
+        let mut volume = self.progress.volume.unwrap_or_else(|| VolumeAccount::open(&self.surface));
+        let last = self.progress.control;
         let (clock, control) = self.with_step(goal, |step, workspace, _| {
-            step.take(scheme, workspace).map(|()| (step.clock(), step.control))
+            step.take(workspace)?;
+            volume.enter_last_events(step.parts, &workspace.readings, step.histories, last.dt);
+            if workspace.has_event_times {
+                volume.await_events(step.parts, &workspace.readings, &workspace.histories);
+            }
+            let held_drift = workspace.held.holding.drift;
+            volume.enter(step.estimate, [last.dt, step.control.dt], last.drift, held_drift);
+            Ok((
+                step.clock(),
+                StepControl { was_in_volume: step.accounting.in_volume, ..step.control },
+            ))
         })?;
         let start = self.surface.time();
         let end =
@@ -179,9 +195,13 @@ impl Simulation {
         self.adopt()?;
         self.progress.steps += 1;
         self.progress.control = control;
-        self.progress.truncated_searches += self.workspace.tally.truncated_searches;
+        self.progress.truncated_searches += self.workspace.event_counts.truncated_searches;
         self.progress.retakes.add(std::mem::take(&mut self.workspace.retakes));
-        self.workspace.tally.drain_into(&mut self.progress.counts, &mut self.log);
+        self.progress.volume = Some(volume);
+        let spent = 0.5 * (last.dt + control.dt) / last.uncut_dt;
+        self.progress.totals_correction =
+            self.progress.totals_correction.followed_by(self.workspace.totals_correction, spent);
+        self.workspace.event_counts.drain_into(&mut self.progress.counts, &mut self.log);
         Ok(())
     }
 
@@ -191,8 +211,7 @@ impl Simulation {
     pub fn rehearse(&mut self, goal: Goal) -> Result<(), Error> {
         rayon::scope(|_| {
             self.with_step(goal, |step, workspace, spare| {
-                step.move_only(workspace, &mut spare.offset);
-                Ok(())
+                step.move_only(workspace, &mut spare.offset)
             })
         })
     }
@@ -211,48 +230,65 @@ impl Simulation {
             self.needs[0].any(Needs::WHOLE_SURFACE) && self.needs[1].any(Needs::PERSISTENCE);
         let lone_tile_bits = MAX_FACETS.ilog2() + 1;
         mesh.load(parts, if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits });
-        let (needs, mut totals) = (self.needs[0], Totals::default());
-        if (needs | self.needs[1]).any(Needs::TOTALS) {
-            totals = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed }
-                .sum(mesh.view(parts), &Clock::new(parts, 0.0, 0.0))?;
+        let Progress { control: last, histories, held, totals_correction, .. } = &mut self.progress;
+        let mut totals = Totals::default();
+        if (self.needs[0] | self.needs[1]).any(Needs::TOTALS) {
+            let evaluator =
+                LawEvaluator::new(&*self.law, self.needs[0], &self.normals, totals, seed);
+            totals = evaluator.sum(
+                mesh.view(parts),
+                &Clock::new(parts, 0.0, 0.0),
+                totals_correction.shift(last.uncut_dt),
+            )?;
         }
         self.law.begin_step(parts.time, &totals).map_err(Error::Law)?;
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
-        let surveyor = Surveyor { law: &*self.law, needs, normals: &self.normals, totals, seed };
-        let Progress { control: last, paces, .. } = &mut self.progress;
-        let outlook = surveyor.size_up(
-            mesh,
-            parts,
-            last,
-            goal.time.map(|end| end - parts.time),
-            readings,
-            paces,
-        )?;
-        let control = last.plan(parts, &outlook, &self.settings, goal);
+        let evaluator = LawEvaluator::new(&*self.law, self.needs[0], &self.normals, totals, seed);
+        let time_left = goal.time.map(|end| end - parts.time);
+        let mut estimate = evaluator.estimate(mesh, parts, last, time_left, readings, histories)?;
+        if last.needs_smooth_memory(&estimate, &self.settings) {
+            evaluator.measure_stability(
+                mesh,
+                parts,
+                &mut estimate,
+                readings,
+                histories,
+                last.natural_dt,
+            )?;
+        }
+        let control = last.plan(parts, &estimate, &self.settings, goal);
         let mut step = Step {
             parts,
-            surveyor,
+            evaluator,
             policy: &*self.policy,
             wants_trials: self.needs[1].any(Needs::PERSISTENCE),
             has_strips: self.has_strips,
-            is_stiff: outlook.is_stiff,
-            speeds: outlook.speeds,
-            drift: outlook.speeds.drift,
+            estimate: &estimate,
+            accounting: estimate.accounting(parts, last),
+            drift: estimate.speeds.drift,
             control,
-            is_last: goal.time.is_some_and(|end| end - parts.time <= control.dt),
+            is_last: time_left.is_some_and(|left| left <= control.dt),
             last_dt: last.dt,
-            paces,
+            histories,
+            held_before: held,
             tuning: &self.tuning,
-            logs_events: self.settings.log_events,
+            settings: &self.settings,
         };
+        self.workspace.held.clear();
+        self.workspace.totals_correction = Default::default();
+        self.workspace.has_event_times = false;
         work(&mut step, &mut self.workspace, &mut self.spare)
     }
 
     /// Makes the end of the step the surface.
     fn adopt(&mut self) -> Result<(), Error> {
-        let Workspace { mesh, paces, .. } = &self.workspace;
-        let extremes =
-            mesh.compact(self.surface.parts(), &mut self.spare, paces, &mut self.progress.paces);
+        let Workspace { mesh, histories, held, .. } = &self.workspace;
+        let parts = self.surface.parts();
+        let (extremes, renumbered) =
+            mesh.compact(parts, &mut self.spare, histories, &mut self.progress.histories);
+        let view = mesh.view(parts);
+        let renumbered = |facet| (!view.ring(facet).is_empty()).then(|| renumbered[facet]);
+        let held = held.carried_to(&self.spare, histories, renumbered);
         let empty = empty_like(&self.spare);
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
         if extremes.offset > MAX_OFFSET as u64 / 4 || extremes.image > MAX_IMAGE / 2 {
@@ -260,10 +296,19 @@ impl Simulation {
             let is_far =
                 |side: &Side| side.image.iter().any(|boxes| boxes.unsigned_abs() > MAX_IMAGE / 2);
             if next.parts().sides.iter().any(is_far) {
-                self.progress.paces.clear();
+                self.progress.histories.clear();
                 return Err(Error::Wrapped { time: next.time() });
             }
         }
+        let sides =
+            held.iter().filter_map(|edge: &HeldEdge| edge.sides(next.parts())).flatten().collect();
+        let time = next.time();
+        let next = next.with_held_sides(sides).map_err(|_| Error::Broken {
+            time,
+            place: [0.0; 2],
+            breach: Invariant::SideHasTwin.breach(),
+        })?;
+        self.progress.held = held;
         self.spare = std::mem::replace(&mut self.surface, next).into_parts();
         Ok(())
     }

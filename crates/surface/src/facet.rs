@@ -157,6 +157,25 @@ impl Outline {
         self.lift(self.moments().centroid())
     }
 
+    /// The integral of `(h − ⟨h⟩)²` over the facet, seen from above.
+    #[doc(hidden)]
+    pub fn relief(&self) -> f64 {
+        let centroid = self.centroid();
+        let mut relief = 0.0;
+        for corners in self.loops() {
+            // Over a triangle with heights 0, u and v, the mean of h² is (u² + uv + v²)/6.
+            let mut points = corners.iter().map(|c| [0, 1, 2].map(|i| c.position[i] - centroid[i]));
+            let mut a = points.clone().next_back().unwrap_or_default();
+            for b in &mut points {
+                let area = (a[0] * b[1] - a[1] * b[0]) / 2.0;
+                relief += area * (a[2] * a[2] + a[2] * b[2] + b[2] * b[2]) / 6.0;
+                a = b;
+            }
+        }
+        // Rounding can take a facet that is about to vanish just below zero.
+        relief.max(0.0)
+    }
+
     fn moments(&self) -> Moments {
         let flat = |corner: &Corner| [corner.position[0], corner.position[1]];
         let mut moments = Moments::about(self.corners.first().map_or([0.0; 2], flat));

@@ -71,7 +71,8 @@ impl Annealing {
 /// The unit tangent of the edge between facets with these normals.
 fn tangent([a, b, c]: Vector, [x, y, z]: Vector, ridge: bool) -> Vector {
     let cross = [b * z - c * y, c * x - a * z, a * y - b * x];
-    let scale = if ridge { 1.0 } else { -1.0 } / dot(cross, cross).sqrt();
+    // Ridges and valleys come in no order, so the sign must not become a branch.
+    let scale = (2.0 * f64::from(u8::from(ridge)) - 1.0) / dot(cross, cross).sqrt();
     cross.map(|component| component * scale)
 }
 

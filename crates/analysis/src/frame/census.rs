@@ -179,28 +179,15 @@ impl Link {
 
 impl Shape {
     fn of(outline: &Outline) -> Shape {
-        let centroid = outline.centroid();
-        let (mut relief, mut loops) = (0.0, 0);
-        for corners in outline.loops() {
-            // Over a triangle with heights 0, u and v, the mean of h² is (u² + uv + v²)/6.
-            let mut points = corners.iter().map(|c| [0, 1, 2].map(|i| c.position[i] - centroid[i]));
-            let mut a = points.clone().next_back().unwrap_or_default();
-            for b in &mut points {
-                let area = (a[0] * b[1] - a[1] * b[0]) / 2.0;
-                relief += area * (a[2] * a[2] + a[2] * b[2] + b[2] * b[2]) / 6.0;
-                a = b;
-            }
-            loops += 1;
-        }
         // Rounding can take a facet that is about to vanish just below zero.
         Shape {
             area: outline.area().max(0.0),
             projected_area: outline.projected_area().max(0.0),
             perimeter: sides(outline).map(|corner| corner.length).sum(),
-            centroid,
-            relief: relief.max(0.0),
+            centroid: outline.centroid(),
+            relief: outline.relief(),
             sides: sides(outline).count() as u32,
-            holes: loops - 1,
+            holes: outline.loops().count() as u32 - 1,
             ..Shape::default()
         }
     }

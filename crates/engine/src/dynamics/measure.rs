@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use facetflow_kernel::{FacetId, Moments, Side, SideId, minus, ring, turn};
 use facetflow_plugin::{Facets, Needs};
 
+use super::edited_rings::EditedRings;
 use crate::kinetic::{Clock, View};
 
 /// Buffers for a batch, kept from one to the next.
@@ -37,6 +38,38 @@ pub(super) struct Moment<'a> {
     pub normals: &'a [[f64; 3]],
     pub tick: f64,
     pub needs: Needs,
+    pub rings: Rings<'a>,
+    /// In a trial, the factor that all lengths are shown with.
+    pub dilation: Option<f64>,
+}
+
+/// The rings that facets are shown with.
+#[derive(Clone, Copy)]
+pub(super) enum Rings<'a> {
+    Present,
+    /// Those at the start of the step.
+    Starting,
+    /// Those of a trial. Areas and centroids stay as they are.
+    Edited(&'a EditedRings),
+}
+
+impl<'a> Moment<'a> {
+    pub fn edited(self, edits: &'a EditedRings) -> Self {
+        Self { rings: Rings::Edited(edits), ..self }
+    }
+
+    pub fn dilated(self, factor: f64) -> Self {
+        Self { dilation: Some(factor), ..self }
+    }
+
+    #[inline(always)]
+    pub fn ring(&self, facet: FacetId) -> &'a [Side] {
+        match self.rings {
+            Rings::Present => self.view.ring(facet),
+            Rings::Starting => self.view.parts().ring(facet.index()),
+            Rings::Edited(edits) => edits.ring(self.view, facet),
+        }
+    }
 }
 
 impl Batch {
@@ -71,7 +104,7 @@ impl Batch {
         }
         if moment.needs.any(Needs::NEIGHBOURS) {
             let mut index_of: HashMap<FacetId, u32> = facets.clone().zip(0..).collect();
-            for side in facets.flat_map(|facet| moment.view.ring(facet)) {
+            for side in facets.flat_map(|facet| moment.ring(facet)) {
                 let index = *index_of.entry(side.neighbour).or_insert_with(|| {
                     self.add_facet(&moment, side.neighbour, false);
                     self.normal.len() as u32 - 1
@@ -79,16 +112,24 @@ impl Batch {
                 self.edge_neighbour.push(index);
             }
         }
+        if let Some(factor) = moment.dilation {
+            self.area.iter_mut().for_each(|area| *area *= factor * factor);
+            self.perimeter
+                .iter_mut()
+                .chain(&mut self.edge_length)
+                .for_each(|length| *length *= factor);
+        }
     }
 
     #[inline(always)]
     fn add_facet(&mut self, moment: &Moment<'_>, facet: FacetId, has_edges: bool) {
-        let &Moment { view, clock, normals, tick, needs } = moment;
+        let &Moment { view, clock, normals, tick, needs, .. } = moment;
         let normal = normals[usize::from(view.orientation(facet))];
-        let moments = if has_edges || needs.any(Needs::PERIMETER) {
-            self.add_edges(moment, facet, normal, has_edges)
-        } else {
-            view.trace(facet, tick, |_, _| {})
+        let has_lengths = has_edges || needs.any(Needs::PERIMETER);
+        let moments = match has_lengths.then(|| self.add_edges(moment, facet, normal, has_edges)) {
+            _ if matches!(moment.rings, Rings::Edited(_)) => view.trace(facet, tick, |_, _| {}),
+            Some(moments) => moments,
+            None => view.trace_ring(facet, moment.ring(facet), tick, |_, _| {}),
         };
         let projected_area = moments.area() * clock.chart.area();
         let centroid = || view.plane(facet).lift(moments.centroid(), tick);
@@ -98,7 +139,7 @@ impl Batch {
             self.area.push(projected_area / normal[2]);
         }
         if needs.any(Needs::SIDES) {
-            self.sides.push(view.ring(facet).len() as u32);
+            self.sides.push(moment.ring(facet).len() as u32);
         }
         if needs.any(Needs::MEAN_HEIGHT) {
             self.mean_height.push(clock.height(centroid()[2], tick));
@@ -118,10 +159,11 @@ impl Batch {
         normal: [f64; 3],
         has_edges: bool,
     ) -> Moments {
-        let &Moment { view, clock, normals, tick, needs } = moment;
-        let (first_edge, sides, slope) =
-            (self.edge_length.len(), view.ring(facet), [0, 1].map(|axis| normal[axis] / normal[2]));
-        let moments = view.trace(facet, tick, |from, to| {
+        let &Moment { view, clock, normals, tick, needs, .. } = moment;
+        let first_edge = self.edge_length.len();
+        let sides = moment.ring(facet);
+        let slope = [0, 1].map(|axis| normal[axis] / normal[2]);
+        let moments = view.trace_ring(facet, sides, tick, |from, to| {
             let [x, y] = clock.chart.place([to[0] - from[0], to[1] - from[1]]);
             self.edge_length.push((x * x + y * y + (slope[0] * x + slope[1] * y).powi(2)).sqrt());
         });
@@ -136,7 +178,7 @@ impl Batch {
             self.edge_convex.push(side.ridge);
             self.edge_normal.push(normals[usize::from(view.orientation(side.neighbour))]);
             self.edge_previous.push((first_edge + ring::previous(sides, index).index()) as u32);
-            self.edge_spoke_convex.push(is_spoke_convex(view, facet, sides, index));
+            self.edge_spoke_convex.push(is_spoke_convex(moment, facet, sides, index));
         }
         self.edge_start.push(self.edge_length.len() as u32);
         moments
@@ -159,15 +201,15 @@ impl Batch {
 }
 
 /// Whether the third edge at the start of a side is a ridge.
-fn is_spoke_convex(view: View<'_>, facet: FacetId, sides: &[Side], index: SideId) -> bool {
+fn is_spoke_convex(moment: &Moment<'_>, facet: FacetId, sides: &[Side], index: SideId) -> bool {
     let (before, side) = (sides[ring::previous(sides, index)], sides[index]);
     if before.ridge == side.ridge {
         // All three edges agree exactly where the gradients turn left.
         let [a, b, c] =
-            [facet, before.neighbour, side.neighbour].map(|facet| view.plane(facet).start());
+            [facet, before.neighbour, side.neighbour].map(|facet| moment.view.plane(facet).start());
         return side.ridge == (turn(a, b, c) > 0);
     }
-    let (left, right) = (view.ring(side.neighbour), view.ring(before.neighbour));
+    let (left, right) = (moment.ring(side.neighbour), moment.ring(before.neighbour));
     let (ring, across, image) = if left.len() <= right.len() {
         (left, before, side.image)
     } else {

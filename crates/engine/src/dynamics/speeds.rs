@@ -1,41 +1,49 @@
-//! How fast the surface is changing, and what that means for each facet.
+//! How fast the surface is changing. Every figure comes from the facets that there are.
 
 use facetflow_kernel::Parts;
 use rayon::prelude::*;
 
-use super::{Pace, Reading};
-use crate::kinetic::TICKS;
-
-/// The shortest interval between refreshes, in ticks.
-pub(crate) const FINEST: i64 = TICKS / 32;
+use super::Reading;
 
 /// Sums run over chunks of this size, in order, so that they do not depend on the threads.
-const CHUNK: usize = 8192;
+pub(super) const CHUNK: usize = 8192;
 
-/// How fast the surface is changing.
+/// No facet of the mean area or more is faster than this many typical speeds.
+const FAST: f64 = 8.0;
+
+/// The furthest rise, over the geometric mean of a typical facet's move and its own rise.
+const FURTHEST: f64 = 3.0;
+
+/// How fast the surface is changing. Velocities are vertical.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Speeds {
-    /// The mean vertical velocity, which changes no shape.
+    /// The mean velocity, which changes no shape.
     pub drift: f64,
     /// A typical departure from it. Weighting by area keeps it finite where small facets' diverge.
     pub typical: f64,
     pub fastest: f64,
     /// The height that a facet of average size rises across its width.
     pub rise: f64,
-    mean_area: f64,
+    pub mean_area: f64,
 }
 
 impl Speeds {
     pub fn of(parts: &Parts, readings: &[Reading]) -> Self {
         let [width, height] = parts.lattice.domain;
         let mean_area = width * height / readings.len() as f64;
-        let weigh = |chunk: &[Reading]| {
-            chunk.iter().fold([0.0; 2], |[area, flux], r| {
-                [area + r.projected_area, flux + r.projected_area * r.velocity]
+        let slopes: Vec<f64> = parts.lattice.gradients.iter().map(|g| g[0].hypot(g[1])).collect();
+        let weigh = |(readings, orientations): (&[Reading], &[u16])| {
+            let facets = readings.iter().zip(orientations);
+            facets.fold([0.0; 3], |[area, flux, steepness], (reading, &orientation)| {
+                let weight = reading.projected_area;
+                let slope = slopes[usize::from(orientation)];
+                [area + weight, flux + weight * reading.velocity, steepness + weight * slope]
             })
         };
-        let shares: Vec<[f64; 2]> = readings.par_chunks(CHUNK).map(weigh).collect();
-        let [area, flux] = [0, 1].map(|index| shares.iter().map(|share| share[index]).sum::<f64>());
+        let chunks = readings.par_chunks(CHUNK).zip(parts.orientation.par_chunks(CHUNK));
+        let shares: Vec<[f64; 3]> = chunks.map(weigh).collect();
+        let [area, flux, steepness] =
+            [0, 1, 2].map(|index| shares.iter().map(|share| share[index]).sum::<f64>());
         let drift = flux / area;
         let spread = |chunk: &[Reading]| {
             chunk.iter().fold([0.0f64; 3], |[sum, peak, fastest], reading| {
@@ -48,11 +56,9 @@ impl Speeds {
         let [peak, fastest] =
             [1, 2].map(|index| shares.iter().map(|share| share[index]).fold(0.0, f64::max));
         let mean = shares.iter().map(|share| share[0]).sum::<f64>() / area;
-        let slopes = parts.lattice.gradients.iter().map(|g| g[0] * g[0] + g[1] * g[1]);
-        let slope = (slopes.sum::<f64>() / parts.lattice.gradients.len() as f64).sqrt();
         // One fast facet of ordinary size among many still ones must set the step too.
-        let typical = mean.max(peak / mean_area / 8.0);
-        Self { drift, typical, fastest, rise: slope * mean_area.sqrt(), mean_area }
+        let typical = mean.max(peak / mean_area / FAST);
+        Self { drift, typical, fastest, rise: steepness / area * mean_area.sqrt(), mean_area }
     }
 
     /// The speed of shape and drift together.
@@ -60,52 +66,25 @@ impl Speeds {
         self.typical + self.drift.abs()
     }
 
-    /// By what share the velocities have changed since they were read a whole step ago, when the
-    /// drift was `drift`. Facets whose velocity has jumped are left out.
-    pub fn change(&self, readings: &[Reading], paces: &[Pace], drift: f64) -> f64 {
-        let shift = self.drift - drift;
-        let sum = |(readings, paces): (&[Reading], &[Pace])| {
-            let smooth =
-                readings.iter().zip(paces).filter(|(_, pace)| pace.at == 0 && pace.jumped == 0.0);
-            smooth.map(|(r, pace)| r.projected_area * (r.velocity - pace.read - shift).abs()).sum()
-        };
-        let sums: Vec<f64> =
-            readings.par_chunks(CHUNK).zip(paces.par_chunks(CHUNK)).map(sum).collect();
-        let mean = sums.iter().sum::<f64>() / (self.mean_area * readings.len() as f64);
-        // A spread far below the drift is rounding. `max` passes over the NaN of a surface at rest.
-        (mean / (self.typical + 1e-6 * self.drift.abs())).max(shift.abs() / self.scale()).max(0.0)
+    /// The speed, against the drift, that only a facet below the mean area can exceed.
+    #[inline]
+    pub fn fast(&self) -> f64 {
+        FAST * self.typical
+    }
+
+    #[inline]
+    pub fn is_fast(&self, velocity: f64) -> bool {
+        (velocity - self.drift).abs() > self.fast()
+    }
+
+    /// How far a facet that goes by swept volume may rise in a time, lest it plough on after an event
+    /// has changed its shape. It owes the rest. As a speed, this grows without bound as `dt` shrinks.
+    pub fn furthest_rise(&self, dt: f64) -> f64 {
+        (FURTHEST * (self.rise * self.typical * dt).sqrt()).max(self.fast() * dt)
     }
 
     /// The area of a facet that a typical one's edges would cross in a time.
     pub fn area_crossed_in(&self, dt: f64) -> f64 {
         self.mean_area * (self.typical * dt / self.rise).powi(2)
-    }
-
-    /// A velocity held to what the finest refresh can follow. Only facets under an eighth of the
-    /// mean area can be affected.
-    #[inline]
-    pub fn capped(&self, velocity: f64) -> f64 {
-        let limit = 64.0 * self.typical;
-        if (velocity - self.drift).abs() <= limit {
-            velocity
-        } else {
-            self.drift + limit.copysign(velocity - self.drift)
-        }
-    }
-
-    /// Ticks until a facet under a stiff law is next refreshed: it may move twice as far as a
-    /// typical facet does in a step, and less if it is small.
-    #[inline]
-    pub fn interval(&self, reading: &Reading, change: f64, tick: i64) -> i64 {
-        let speed = (reading.velocity - self.drift).abs().max(2.0 * change.abs());
-        let size = (reading.projected_area / self.mean_area).sqrt().min(1.0);
-        let mut interval = TICKS;
-        while interval > FINEST
-            && speed * interval as f64 > 4.0 * size * self.typical * TICKS as f64
-        {
-            interval /= 2;
-        }
-        // Refreshes fall on multiples of their interval, so that facets share pauses.
-        interval - tick % interval
     }
 }

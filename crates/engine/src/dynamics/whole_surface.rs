@@ -4,7 +4,7 @@ use facetflow_kernel::FacetId;
 use facetflow_plugin::{Facets, Needs};
 use rayon::prelude::*;
 
-use super::Surveyor;
+use super::LawEvaluator;
 use super::measure::{Batch, Moment};
 
 /// Facets measured by one thread at a time.
@@ -34,7 +34,7 @@ pub(super) struct WholeSurface {
 
 impl WholeSurface {
     /// The moment's view must hold every tile, with all of them at the moment's tick.
-    pub fn measure(surveyor: &Surveyor<'_>, moment: Moment<'_>) -> Self {
+    pub fn measure(evaluator: &LawEvaluator<'_>, moment: Moment<'_>) -> Self {
         let living = moment.view.facets();
         let mut index_of = vec![u32::MAX; living.last().map_or(0, |&last| last.index() + 1)];
         for (index, &facet) in living.iter().enumerate() {
@@ -46,13 +46,13 @@ impl WholeSurface {
         let needs = Needs(needs.0 & !Needs::NEIGHBOURS.0);
         let measure = |facets: &[FacetId]| {
             let mut piece = Batch::default();
-            surveyor.measure(&mut piece, Moment { needs, ..moment }, facets.iter().copied());
+            evaluator.measure(&mut piece, Moment { needs, ..moment }, facets.iter().copied());
             piece
         };
         let pieces: Vec<Batch> = living.par_chunks(PIECE).map(measure).collect();
         let mut whole = Self::joining(&pieces);
         if has_neighbours {
-            let sides = living.iter().flat_map(|&facet| moment.view.ring(facet));
+            let sides = living.iter().flat_map(|&facet| moment.ring(facet));
             whole.edge_neighbour = sides.map(|side| index_of[side.neighbour]).collect();
         }
         Self { index_of, ..whole }

@@ -14,7 +14,8 @@
 //! | [`regroup`] | `Regrouped` | reads the new loops, and sorts them into facets and holes |
 //! | [`commit`] | | journals the event, writes the rings, and predicts afresh |
 //!
-//! The two commonest events have a [`direct`] path that needs no patch.
+//! The two commonest events have a [`direct`] path that needs no patch. [`preview`] tells how an
+//! edge would vanish without performing anything.
 
 mod builder;
 mod choice;
@@ -26,6 +27,7 @@ mod gather;
 mod handler;
 mod interrupt;
 mod naming;
+mod preview;
 mod regroup;
 mod shoot;
 mod state;
@@ -36,3 +38,4 @@ mod unfold;
 pub(crate) use context::Context;
 pub(crate) use handler::EventHandler;
 pub(crate) use interrupt::{Interrupt, Postponed, Tie};
+pub(crate) use preview::{FourFacets, Parting, Preview};

@@ -35,14 +35,15 @@ pub(crate) struct Extremes {
 }
 
 impl KineticMesh {
-    /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`.
+    /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`. With the
+    /// extremes comes each surviving facet's new id, by its present one.
     pub fn compact<T: Copy + Default + Send + Sync>(
         &self,
         parts: &Parts,
         next: &mut Parts,
         values: &[T],
         carried: &mut Vec<T>,
-    ) -> Extremes {
+    ) -> (Extremes, Vec<FacetId>) {
         let mut tiles: Vec<Survivors> =
             (0..self.tiles.len()).into_par_iter().map(|tile| self.survivors(parts, tile)).collect();
         let mut count = 0;
@@ -95,10 +96,11 @@ impl KineticMesh {
                 }
             },
         );
-        extremes.reduce(Extremes::default, |a, b| Extremes {
+        let extremes = extremes.reduce(Extremes::default, |a, b| Extremes {
             offset: a.offset.max(b.offset),
             image: a.image.max(b.image),
-        })
+        });
+        (extremes, renumbered)
     }
 
     fn survivors(&self, parts: &Parts, index: usize) -> Survivors {

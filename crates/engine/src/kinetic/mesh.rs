@@ -2,7 +2,9 @@
 //!
 //! Once an interval is closed its events are final, and every tile knows every facet.
 
-use facetflow_kernel::{FacetId, Parts};
+use std::ops::Range;
+
+use facetflow_kernel::{FacetId, Parts, Side};
 use rayon::prelude::*;
 
 use super::journal::{Change, Journal, PerformedEvent};
@@ -30,10 +32,19 @@ pub(crate) struct KineticMesh {
 pub(crate) struct IntervalChanges {
     /// Events with their rough times, in no particular order.
     pub events: Vec<(f64, PerformedEvent)>,
-    /// Facets that changed at least as much as was asked for, with the rough time.
-    pub changed: Vec<(FacetId, f64)>,
+    /// The facets that changed at least as much as was asked for, event by event.
+    changed: Vec<(FacetId, Change)>,
+    /// Where each event's facets are in `changed`.
+    spans: Vec<Range<usize>>,
     /// Each parent comes before its own pieces.
     pub splits: Vec<Split>,
+}
+
+impl IntervalChanges {
+    /// The facets that the event with this index changed.
+    pub fn changed_by(&self, event: usize) -> &[(FacetId, Change)] {
+        &self.changed[self.spans[event].clone()]
+    }
 }
 
 /// A new facet, and the one that it has split from.
@@ -144,17 +155,44 @@ impl KineticMesh {
         }
     }
 
+    /// Shows each facet whose edges an event since the last pause has changed, with the event's
+    /// rough tick and the ring that the facet had before it.
+    pub fn visit_rings_before_events(
+        &self,
+        parts: &Parts,
+        mut visit: impl FnMut(FacetId, f64, &[Side]),
+    ) {
+        let view = self.view(parts);
+        for journal in self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
+        {
+            for (index, entry) in
+                journal.entries.iter().enumerate().filter(|(_, entry)| entry.event.is_some())
+            {
+                for saved in
+                    journal.saved_by(index).iter().filter(|saved| saved.change >= Change::Edges)
+                {
+                    let ring =
+                        self.tiles[view.home(saved.facet).tile].ring_of(parts, &saved.before);
+                    visit(saved.facet, entry.time.rough, ring);
+                }
+            }
+        }
+    }
+
     /// Makes the events since the last pause final, and lists them in `changes`.
     pub fn close_interval(&mut self, parts: &Parts, least: Change, changes: &mut IntervalChanges) {
         changes.events.clear();
         changes.changed.clear();
+        changes.spans.clear();
         changes.splits.clear();
         for journal in self.journals() {
             for (index, entry) in journal.entries.iter().enumerate() {
                 let Some(event) = entry.event else { continue };
                 changes.events.push((entry.time.rough, event));
                 let changed = journal.saved_by(index).iter().filter(|saved| saved.change >= least);
-                changes.changed.extend(changed.map(|saved| (saved.facet, entry.time.rough)));
+                let first = changes.changed.len();
+                changes.changed.extend(changed.map(|saved| (saved.facet, saved.change)));
+                changes.spans.push(first..changes.changed.len());
             }
         }
         self.publish_pieces(&mut changes.splits);

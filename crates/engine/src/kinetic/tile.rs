@@ -57,7 +57,12 @@ pub(super) struct Tile {
 impl Tile {
     #[inline(always)]
     pub fn ring<'a>(&'a self, parts: &'a Parts, slot: usize) -> &'a [Side] {
-        let record = &self.records[slot];
+        self.ring_of(parts, &self.records[slot])
+    }
+
+    /// The ring of a record of this tile, present or saved.
+    #[inline(always)]
+    pub fn ring_of<'a>(&'a self, parts: &'a Parts, record: &Record) -> &'a [Side] {
         let store = if record.is_rewritten() { &self.sides } else { &parts.sides };
         &store[record.ring()]
     }

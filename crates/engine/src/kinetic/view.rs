@@ -147,10 +147,21 @@ impl<'a> View<'a> {
         self,
         facet: FacetId,
         tick: f64,
+        visit: impl FnMut([f64; 2], [f64; 2]),
+    ) -> Moments {
+        self.trace_ring(facet, self.ring(facet), tick, visit)
+    }
+
+    /// As [`trace`](Self::trace), were the facet's ring `sides`.
+    #[inline(always)]
+    pub fn trace_ring(
+        self,
+        facet: FacetId,
+        mut sides: &[Side],
+        tick: f64,
         mut visit: impl FnMut([f64; 2], [f64; 2]),
     ) -> Moments {
         let own = self.plane(facet).rough();
-        let mut sides = self.ring(facet);
         let line = |side: &Side| {
             let RoughPlane { p, q, c, rate } = self.rough_line(own, side);
             [p, q, c + rate * tick]

@@ -1,146 +1,138 @@
 //! Method 3: a step whose length does not depend on the size of the surface, with each event
 //! performed at its exact time and only the facets around it disturbed.
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::BTreeSet;
 
 use facetflow_kernel::FacetId;
-use rayon::prelude::*;
+use facetflow_plugin::Needs;
 
 use super::ties::Nudges;
 use super::{Step, Workspace};
 use crate::Error;
-use crate::dynamics::{FINEST, Pace, Reading};
-use crate::kinetic::{Change, Clock, TICKS, Tick};
+use crate::dynamics::{Changeover, Reading, VelocityHistory};
+use crate::kinetic::{Change, TICKS, Tick};
 use crate::schedule::{Halt, advance, change_rates};
 
-/// Ticks between pauses under a law that is not stiff. Only facets that have just joined or split
-/// are refreshed at them. What those owe after the last pause is not yet made up at the end of the
-/// step, so the step before a goal pauses more often.
-const SMOOTH_PAUSE: i64 = TICKS / 8;
+/// Pauses in a regular law's step, at which facets that have just joined or split are refreshed.
+/// What those owe after the last pause is not yet made up at the end of the step, so the step before
+/// a goal has more.
+const PAUSES: f64 = 8.0;
+const PAUSES_BEFORE_GOAL: f64 = 32.0;
 
 impl Step<'_> {
     pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
-        let tick_length = self.last_dt / TICKS as f64;
-        self.drift =
-            self.pace(self.paces.first(), &workspace.readings[0], &self.clock(), 0, tick_length).1;
-        self.breaking_ties(workspace, |workspace, nudges| {
-            self.start(workspace, nudges);
-            self.sweep(
-                workspace,
-                nudges,
-                if self.is_stiff || self.is_last { FINEST } else { SMOOTH_PAUSE },
-            )
-        })
+        self.plan_velocities(workspace)?;
+        // A step that is shorter for an irregular law needs that many fewer.
+        let refinement = self.control.refinement(self.estimate);
+        let most = if self.is_last && refinement < 2.0 { PAUSES_BEFORE_GOAL } else { PAUSES };
+        let wanted = if self.accounting.in_volume { 1 } else { (most / refinement).round() as u32 };
+        let pauses = 1 << wanted.max(1).ilog2();
+        self.sweep_breaking_ties(workspace, None, TICKS / pauses)
     }
 
-    /// A facet's pace and velocity from `tick` on. `tick_length` is that of the interval just ended.
-    #[inline]
-    fn pace(
-        &self,
-        last: Option<&Pace>,
-        reading: &Reading,
-        clock: &Clock,
-        tick: i64,
-        tick_length: f64,
-    ) -> (Pace, f64) {
-        let velocity = self.velocity(reading);
-        let change = last.map_or(0.0, |last| velocity - last.read);
-        let interval =
-            if self.is_stiff { self.speeds.interval(reading, change, tick) } else { TICKS - tick };
-        let (ended, ahead) =
-            (if tick == 0 { TICKS } else { tick } as f64, clock.span(interval as f64));
-        let (pace, velocity) = match last {
-            Some(last) => {
-                last.next(velocity, ended, tick_length, ahead, self.is_stiff, self.speeds.scale())
-            }
-            None => (Pace::first(velocity), velocity),
-        };
-        (Pace { at: tick as u16, due: (tick + interval) as u16, ..pace }, velocity)
-    }
-
-    pub(super) fn start(
-        &self,
-        Workspace { mesh, readings, paces, .. }: &mut Workspace,
-        nudges: &Nudges,
-    ) {
-        let (clock, tick_length) = (self.clock(), self.last_dt / TICKS as f64);
-        paces.resize(readings.len(), Pace::default());
-        let facets =
-            (mesh.planes(), paces, &*readings).into_par_iter().enumerate().with_min_len(2048);
-        facets.for_each(|(facet, (plane, pace, reading))| {
-            let velocity;
-            (*pace, velocity) = self.pace(self.paces.get(facet), reading, &clock, 0, tick_length);
-            let nudge = nudges.of(FacetId::new(facet), FacetId::new(facet));
-            plane.set_rate(clock.rate(velocity) + nudge, Tick::START);
-        });
-    }
-
-    /// Performs the step's events, pausing every so many ticks to refresh the facets that are due
-    /// or have just changed.
-    pub(super) fn sweep(
+    /// Takes the step at the velocities already given, with a pause every so many ticks.
+    pub(super) fn sweep_breaking_ties(
         &self,
         workspace: &mut Workspace,
-        nudges: &Nudges,
+        midway: Option<&[Reading]>,
         pause: i64,
-    ) -> Result<(), Halt> {
-        let least = if self.is_stiff { Change::Edges } else { Change::Region };
-        let pauses = (pause..=TICKS).step_by(pause as usize).chain(nudges.pauses());
-        let mut agenda: BTreeMap<i64, Vec<FacetId>> =
-            pauses.map(|tick| (tick, Vec::new())).collect();
-        let book = |agenda: &mut BTreeMap<i64, Vec<FacetId>>, facet: FacetId, pace: &Pace| {
-            if (1..TICKS).contains(&i64::from(pace.due)) {
-                agenda.entry(i64::from(pace.due)).or_default().push(facet);
+    ) -> Result<(), Error> {
+        let is_retaken = Cell::new(false);
+        self.breaking_ties(workspace, |workspace, nudges| {
+            if is_retaken.replace(true) {
+                self.give_velocities(workspace, midway)?;
             }
-        };
-        if self.is_stiff {
-            workspace
-                .paces
-                .iter()
-                .zip((0..).map(FacetId))
-                .for_each(|(pace, facet)| book(&mut agenda, facet, pace));
-        }
-        while let Some((tick, mut due)) = agenda.pop_first() {
-            let Workspace { mesh, paces, tally, changes, .. } = &mut *workspace;
-            self.with_context(|context| advance(mesh, self.parts, context, Tick(tick)))?;
-            mesh.close_interval(self.parts, least, changes);
-            tally.add(&changes.events, &self.clock(), self.logs_events);
-            paces.resize(mesh.planes().len(), Pace::default());
-            changes.splits.iter().for_each(|split| paces[split.piece] = paces[split.parent]);
-            for &(facet, time) in &changes.changed {
-                let pace = &mut paces[facet];
-                (pace.jumped, pace.due) = (pace.jumped.max(time as f32), tick as u16);
-                due.push(facet);
-            }
-            if tick < TICKS {
-                for facet in self.refresh(workspace, due, nudges)? {
-                    book(&mut agenda, facet, &workspace.paces[facet]);
-                }
-            }
+            self.set_rates(workspace, nudges);
+            self.sweep(workspace, nudges, pause)
+        })?;
+        workspace.has_event_times = pause == TICKS && self.accounting.is_irregular;
+        if workspace.has_event_times && self.evaluator.needs.any(Needs::TOTALS) {
+            let view = workspace.mesh.view(self.parts);
+            workspace.totals_correction.owed =
+                self.evaluator.shift_for_events(view, &self.clock(), &workspace.histories)?;
         }
         Ok(())
     }
 
-    /// Reads the law afresh for those of the facets that are due at this pause, and returns them.
+    fn sweep(&self, workspace: &mut Workspace, nudges: &Nudges, pause: i64) -> Result<(), Halt> {
+        let pauses: BTreeSet<i64> =
+            (pause..=TICKS).step_by(pause as usize).chain(nudges.pauses()).collect();
+        workspace.past_rings.clear();
+        for tick in pauses {
+            self.with_context(|context| {
+                advance(&mut workspace.mesh, self.parts, context, Tick(tick))
+            })?;
+            if self.accounting.in_volume {
+                self.keep_past_rings(workspace);
+            }
+            let Workspace { mesh, event_counts, changes, .. } = &mut *workspace;
+            mesh.close_interval(self.parts, Change::Edges, changes);
+            event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
+            let reshaped = self.note_events(workspace);
+            if tick < TICKS {
+                self.refresh(workspace, reshaped, nudges)?;
+            }
+        }
+        if self.accounting.in_volume {
+            self.enter_swept_volumes(workspace);
+        }
+        Ok(())
+    }
+
+    /// Enters an interval's events in the histories. Returns the facets that have joined or split.
+    fn note_events(&self, workspace: &mut Workspace) -> Vec<FacetId> {
+        let Workspace { mesh, histories, held, changes, .. } = workspace;
+        histories.resize(mesh.planes().len(), VelocityHistory::default());
+        for split in &changes.splits {
+            histories[split.piece] = histories[split.parent];
+        }
+        let mut reshaped = Vec::new();
+        for (event, &(tick, _)) in changes.events.iter().enumerate() {
+            let changed = changes.changed_by(event);
+            if held.note_if_foreseen(changed, histories, self.control.dt, &self.accounting) {
+                continue;
+            }
+            for &(facet, change) in changed {
+                histories[facet].note(change, tick);
+                reshaped.extend((change == Change::Region).then_some(facet));
+            }
+        }
+        reshaped
+    }
+
+    /// Reads the law afresh for facets that have joined or split. One that holds an edge keeps its
+    /// velocity to the end of the step, as do all if volumes are kept; a tie may still nudge it.
     fn refresh(
         &self,
-        Workspace { mesh, paces, .. }: &mut Workspace,
+        Workspace { mesh, histories, held, .. }: &mut Workspace,
         mut facets: Vec<FacetId>,
         nudges: &Nudges,
-    ) -> Result<Vec<FacetId>, Error> {
+    ) -> Result<(), Error> {
         let (view, clock, tick) = (mesh.view(self.parts), self.clock(), mesh.tick.0);
         facets.sort_unstable();
         facets.dedup();
-        facets.retain(|&facet| i64::from(paces[facet].due) == tick && view.record(facet).sides > 0);
+        facets.retain(|&facet| view.record(facet).sides > 0);
         let mut readings = vec![Reading::default(); facets.len()];
-        self.surveyor.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
+        self.evaluator.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
+        let ahead = clock.span((TICKS - tick) as f64);
+        let changeover = Changeover {
+            end: tick as f64,
+            tick_length: clock.span(1.0),
+            was_in_volume: false,
+            ahead,
+            repaid: 1.0,
+        };
         let rate = |(&facet, reading): (&FacetId, &Reading)| {
-            let (pace, velocity) =
-                self.pace(Some(&paces[facet]), reading, &clock, tick, clock.span(1.0));
-            paces[facet] = pace;
-            (facet, clock.rate(velocity) + nudges.of(facet, view.ancestor(facet)))
+            let history = &mut histories[facet];
+            if !self.accounting.in_volume && !held.involves(view.ancestor(facet)) {
+                let next = history.next(reading, &changeover, &self.accounting);
+                *history = VelocityHistory { at: tick as u16, ..next };
+            }
+            (facet, clock.rate(history.given) + nudges.of(facet, view.ancestor(facet)))
         };
         let rates: Vec<(FacetId, i64)> = facets.iter().zip(&readings).map(rate).collect();
         change_rates(mesh, self.parts, rates.into_iter());
-        Ok(facets)
+        Ok(())
     }
 }

@@ -1,22 +1,31 @@
 //! The paper's three ways to take a step.
+//!
+//! A step reads one surface and leaves the next in its [`Workspace`]. It changes nothing else, so
+//! one that meets a tie can be taken again.
 
+mod event_counts;
 mod event_to_event;
 mod late_correction;
 mod localized;
-mod tally;
 mod ties;
+mod velocities;
+mod volumes;
 
 use facetflow_kernel::{FacetId, Parts};
 use facetflow_plugin::Policy;
 use rayon::prelude::*;
 
-use crate::dynamics::{Control, Pace, Reading, Speeds, Surveyor};
+use crate::dynamics::{
+    Accounting, HeldEdge, HeldEdges, LawEvaluator, Reading, StepControl, StepEstimate,
+    TotalsCorrection, VelocityHistory,
+};
 use crate::event::Context;
 use crate::kinetic::{Clock, IntervalChanges, KineticMesh, Tick, View};
 use crate::retakes::RetakeCounts;
 use crate::tuning::Tuning;
-use crate::{Error, Scheme};
-use tally::Tally;
+use crate::{Error, Scheme, Settings};
+use event_counts::EventCounts;
+use volumes::PastRing;
 
 /// Buffers that outlast a step. After one, they hold its result.
 #[derive(Debug, Default)]
@@ -25,8 +34,16 @@ pub(crate) struct Workspace {
     /// The law at the start of the step.
     pub readings: Vec<Reading>,
     /// By the mesh's facet ids.
-    pub paces: Vec<Pace>,
-    pub tally: Tally,
+    pub histories: Vec<VelocityHistory>,
+    /// The facets that go by swept volume, in order, with the share of their speed that they keep.
+    slowed: Vec<(FacetId, f64)>,
+    /// The rings that events have ended, if volumes are kept.
+    past_rings: Vec<PastRing>,
+    pub held: HeldEdges,
+    pub totals_correction: TotalsCorrection,
+    /// Whether the histories give the time of every event's jump, there having been no pause.
+    pub has_event_times: bool,
+    pub event_counts: EventCounts,
     pub retakes: RetakeCounts,
     changes: IntervalChanges,
 }
@@ -34,23 +51,23 @@ pub(crate) struct Workspace {
 /// One step, planned but not yet taken. Nothing that it reads changes, so it can be taken again.
 pub(crate) struct Step<'a> {
     pub parts: &'a Parts,
-    pub surveyor: Surveyor<'a>,
+    pub evaluator: LawEvaluator<'a>,
     pub policy: &'a dyn Policy,
     pub wants_trials: bool,
     pub has_strips: bool,
-    /// Whether the law depends on facets' sizes or edges, so that small ones can be very fast.
-    pub is_stiff: bool,
-    pub speeds: Speeds,
+    pub estimate: &'a StepEstimate,
+    pub accounting: Accounting,
     /// The velocity that rates are measured from. A scheme makes it that of the first facet, so
     /// that all facets with that velocity to within rounding get the same rate, zero.
     pub drift: f64,
-    pub control: Control,
+    pub control: StepControl,
     pub last_dt: f64,
     /// Whether it was planned to land on the goal's time.
     pub is_last: bool,
-    pub paces: &'a [Pace],
+    pub histories: &'a [VelocityHistory],
+    pub held_before: &'a [HeldEdge],
     pub tuning: &'a Tuning,
-    pub logs_events: bool,
+    pub settings: &'a Settings,
 }
 
 impl Step<'_> {
@@ -64,44 +81,35 @@ impl Step<'_> {
         let clock = self.clock();
         let consult = |view: View<'_>, facets: &[FacetId], tick: f64| {
             let mut readings = vec![Reading::default(); facets.len()];
-            self.surveyor.read(view, &clock, tick, |index| facets[index], &mut readings)?;
+            self.evaluator.read(view, &clock, tick, |index| facets[index], &mut readings)?;
             Ok(readings.iter().map(|reading| clock.rough_rate(reading.velocity)).collect())
         };
         work(&Context {
             policy: self.policy,
             law: if self.wants_trials { Some(&consult) } else { None },
             clock,
-            seed: self.surveyor.seed,
+            seed: self.evaluator.seed,
             has_strips: self.has_strips,
             tuning: self.tuning,
         })
     }
 
-    /// The velocity that a facet is given for a reading.
-    #[inline]
-    fn velocity(&self, reading: &Reading) -> f64 {
-        if self.is_stiff { self.speeds.capped(reading.velocity) } else { reading.velocity }
-    }
-
-    /// Sets every plane going at the law's velocity at the start of the step.
-    fn set_out(&self, Workspace { mesh, readings, .. }: &mut Workspace) {
-        let (clock, facets) =
-            (self.clock(), mesh.planes().par_iter_mut().zip(&*readings).with_min_len(4096));
-        facets.for_each(|(plane, reading)| {
-            plane.set_rate(clock.rate(self.velocity(reading)), Tick::START)
-        });
-    }
-
     /// Sets the planes going and writes where they end up, with no regard to events.
-    pub fn move_only(&self, workspace: &mut Workspace, offsets: &mut Vec<i64>) {
-        self.start(workspace, &ties::Nudges::default());
+    pub fn move_only(
+        &self,
+        workspace: &mut Workspace,
+        offsets: &mut Vec<i64>,
+    ) -> Result<(), Error> {
+        self.give_velocities(workspace, None)?;
+        self.set_rates(workspace, &ties::Nudges::default());
         let planes = workspace.mesh.planes().par_iter();
         planes.map(|plane| plane.offset_at(Tick::END)).collect_into_vec(offsets);
+        Ok(())
     }
 
     /// Takes the step, which the scheme may shorten, on a mesh loaded with the surface.
-    pub fn take(&mut self, scheme: Scheme, workspace: &mut Workspace) -> Result<(), Error> {
-        match scheme {
+    pub fn take(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+        match self.settings.scheme {
             Scheme::Localized => self.localized(workspace),
             Scheme::LateCorrection => self.late_correction(workspace),
             Scheme::EventToEvent => self.event_to_event(workspace),

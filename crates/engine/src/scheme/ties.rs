@@ -49,7 +49,7 @@ impl Step<'_> {
     ) -> Result<(), Error> {
         let mut nudges = Nudges::default();
         loop {
-            workspace.tally.clear();
+            workspace.event_counts.clear();
             match take(workspace, &nudges) {
                 Ok(()) => return Ok(()),
                 Err(Halt::Failed(error)) => return Err(error),

@@ -3,9 +3,11 @@
 mod degenerate;
 mod events;
 mod fixtures;
+mod held_edges;
 mod identities;
 mod runs;
 mod scenery;
+mod step_control;
 mod support;
 mod terrace;
 mod ties;

@@ -104,3 +104,23 @@ pub fn events(simulation: &mut Simulation) -> u64 {
 pub fn retaken(simulation: &Simulation, cause: &str) -> u64 {
     simulation.retaken_steps().iter().find(|count| count.0 == cause).unwrap().1
 }
+
+/// A run under a stock law and policy.
+pub fn stock(
+    surface: &Surface,
+    law: &str,
+    given: &[(&str, &str)],
+    policy: &str,
+    settings: Settings,
+) -> Simulation {
+    let given: Vec<(String, String)> =
+        given.iter().map(|&(key, value)| (key.into(), value.into())).collect();
+    let (law, policy) = (load_law(law, &given).unwrap(), load_policy(policy, &[]).unwrap());
+    Simulation::new(surface.clone(), law, policy, settings).unwrap()
+}
+
+pub fn roughness(surface: &Surface) -> f64 {
+    let heights = heights(surface);
+    let mean = heights.iter().sum::<f64>() / heights.len() as f64;
+    (heights.iter().map(|z| (z - mean).powi(2)).sum::<f64>() / heights.len() as f64).sqrt()
+}

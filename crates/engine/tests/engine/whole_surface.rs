@@ -23,7 +23,10 @@ impl Law for Auditor {
         assert_eq!(facets.normal.len(), facets.count);
         assert_eq!(facets.edge_start.len(), facets.count + 1);
         let covered: f64 = (0..facets.count).map(|i| facets.area[i] * facets.normal[i][2]).sum();
-        assert!((covered / self.box_area - 1.0).abs() < 1e-6, "{covered} of {}", self.box_area);
+        // Step control also shows the law the whole surface a sixty-fourth larger.
+        let is_covered =
+            |dilation: f64| (covered / self.box_area - dilation * dilation).abs() < 1e-6;
+        assert!(is_covered(1.0) || is_covered(65.0 / 64.0), "{covered} of {}", self.box_area);
         for facet in 0..facets.count {
             for edge in facets.edges(facet) {
                 let neighbour = facets.edge_neighbour[edge] as usize;

@@ -233,6 +233,6 @@ fn constant_volume_holds_ever_better_as_the_step_shrinks() {
         run.run(Goal { time: Some(0.05), facets: None }).unwrap();
         (volume(run.surface()) - volume(&start)).abs()
     };
-    let (free, coarse, fine) = (drift("false", 4.0), drift("true", 1.0), drift("true", 4.0));
-    assert!(fine < 0.02 * free && fine < coarse / 3.0, "{free}, {coarse}, {fine}");
+    let (free, coarse, fine) = (drift("false", 4.0), drift("true", 1.0), drift("true", 16.0));
+    assert!(coarse < 0.001 * free && fine < coarse / 3.0, "{free}, {coarse}, {fine}");
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::{Step, Workspace};
 use crate::Error;
-use crate::dynamics::Pace;
+use crate::dynamics::VelocityHistory;
 use crate::event::{Context, EventHandler, Interrupt};
 use crate::invariant::Invariant;
 use crate::kinetic::{Change, Forecast, Instant, Interval, MeshMut, Tick, View};
@@ -46,7 +46,7 @@ impl Step<'_> {
             self.control.dt = self.control.dt.min((2.0 * self.last_dt).max(2.0 * SHORTEST * full));
         }
         loop {
-            workspace.tally.clear();
+            workspace.event_counts.clear();
             self.set_out(workspace);
             self.remove_small_facets(workspace);
             let mut mesh = workspace.mesh.whole(self.parts);
@@ -57,15 +57,15 @@ impl Step<'_> {
             workspace.retakes.count(RetakeCause::FailedRepair);
             self.control.dt /= 2.0;
             if self.control.dt < SHORTEST * full {
-                self.paces = &[];
+                self.histories = &[];
                 return self.localized(workspace);
             }
         }
-        let Workspace { mesh, paces, tally, changes, .. } = workspace;
+        let Workspace { mesh, histories, event_counts, changes, .. } = workspace;
         mesh.tick = Tick::END;
         mesh.close_interval(self.parts, Change::Region, changes);
-        tally.add(&changes.events, &self.clock(), self.logs_events);
-        paces.resize(mesh.planes().len(), Pace::default());
+        event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
+        histories.resize(mesh.planes().len(), VelocityHistory::default());
         Ok(())
     }
 

@@ -40,10 +40,10 @@ struct Border {
 impl Step<'_> {
     pub(super) fn remove_small_facets(
         &self,
-        Workspace { mesh, readings, tally, .. }: &mut Workspace,
+        Workspace { mesh, readings, event_counts, .. }: &mut Workspace,
     ) {
         // A facet this small is about as wide as a typical facet moves in a full step.
-        let threshold = self.speeds.area_crossed_in(self.control.full_dt);
+        let threshold = self.estimate.speeds.area_crossed_in(self.control.full_dt);
         let mut mesh = mesh.whole(self.parts);
         for facet in
             FacetId::all(readings.len()).filter(|&f| readings[f].projected_area < threshold)
@@ -63,7 +63,7 @@ impl Step<'_> {
                 continue;
             };
             let event = PerformedEvent::unambiguous(kind, view.junction(facet, SideId(0), 0.0));
-            tally.add(&[(0.0, event)], &self.clock(), self.logs_events);
+            event_counts.add(&[(0.0, event)], &self.clock(), self.settings.log_events);
             near.iter().for_each(|&(facet, _)| mesh.set_ring(facet, &[]));
             rings.iter().for_each(|(&facet, ring)| mesh.set_ring(facet, ring));
         }

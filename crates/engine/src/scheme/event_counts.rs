@@ -5,13 +5,13 @@ use crate::kinetic::{Clock, PerformedEvent};
 
 /// The events of one step, kept apart until the step is sure to stand.
 #[derive(Debug, Default)]
-pub(crate) struct Tally {
+pub(crate) struct EventCounts {
     counts: Counts,
     pub truncated_searches: u64,
     log: Vec<EventRecord>,
 }
 
-impl Tally {
+impl EventCounts {
     pub fn clear(&mut self) {
         self.counts.fill(0);
         self.truncated_searches = 0;
