@@ -4,6 +4,7 @@
 mod clusters;
 mod commands;
 mod comparisons;
+mod convergence;
 #[cfg(debug_assertions)]
 mod faults;
 mod file_systems;

@@ -56,6 +56,8 @@ pub struct Stepping {
     pub steps: u64,
     /// The steps that were taken again, by cause.
     pub retaken_steps: Vec<(String, u64)>,
+    /// The events at which the search for resolutions stopped at one of its limits.
+    pub truncated_searches: u64,
     /// The volume that the law asked for: the integral of `Σ V·A` over time.
     pub volume_asked: f64,
     /// The volume that the surface has gained.

@@ -98,6 +98,7 @@ struct StoredStepping<'a> {
     steps: u64,
     #[serde(borrow)]
     retaken_steps: Vec<(&'a str, u64)>,
+    truncated_searches: u64,
     volume_asked: f64,
     volume_gained: f64,
     imbalance: f64,
@@ -108,6 +109,7 @@ impl<'a> HeadAdditions<'a> {
         let stored = |stepping: &'a Stepping| StoredStepping {
             steps: stepping.steps,
             retaken_steps: borrowed(&stepping.retaken_steps),
+            truncated_searches: stepping.truncated_searches,
             volume_asked: stepping.volume_asked,
             volume_gained: stepping.volume_gained,
             imbalance: stepping.imbalance,
@@ -119,6 +121,7 @@ impl<'a> HeadAdditions<'a> {
         self.stepping.as_ref().map(|stored| Stepping {
             steps: stored.steps,
             retaken_steps: owned(&stored.retaken_steps),
+            truncated_searches: stored.truncated_searches,
             volume_asked: stored.volume_asked,
             volume_gained: stored.volume_gained,
             imbalance: stored.imbalance,

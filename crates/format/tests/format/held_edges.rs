@@ -35,6 +35,7 @@ fn stepping() -> Stepping {
     let mut stepping = Stepping::default();
     stepping.steps = 300;
     stepping.retaken_steps = vec![("event-at-pause".into(), 2)];
+    stepping.truncated_searches = 3;
     stepping.volume_asked = 1.5;
     stepping.volume_gained = 1.25;
     stepping.imbalance = -0.125;

@@ -1,11 +1,14 @@
 //! The simulate stage: takes a surface to its goal, storing frames and checkpoints on the way.
 
+mod account;
+mod converge;
 mod inheritance;
 mod options;
 mod run;
 mod schedule;
 mod spool;
 
+pub use converge::converge;
 pub use options::SimulateOptions;
 
 use crate::{
@@ -162,13 +165,19 @@ impl Task<'_> {
     }
 
     fn outcome(&self) -> Result<Outcome> {
-        let reader = Reader::open(&self.paths.output)?;
+        let mut reader = Reader::open(&self.paths.output)?;
+        let mut notes = account::notes(&mut reader, &self.modules.law.description().name)?;
         let frames = reader.summaries();
         let (first, last) = (&frames[0], &frames[frames.len() - 1]);
         let events: u64 =
             frames.iter().flat_map(|frame| &frame.events).map(|(_, count)| count).sum();
         let ending = reader.ending().unwrap_or(REACHED);
-        let mut notes = [self.modules.law.notes(), self.modules.policy.notes()].concat();
+        notes.extend([self.modules.law.notes(), self.modules.policy.notes()].concat());
+        let stepping = last.stepping.clone().unwrap_or_default();
+        let plural = if stepping.steps == 1 { "" } else { "s" };
+        let retaken: u64 = stepping.retaken_steps.iter().map(|(_, count)| count).sum();
+        let retaken_text =
+            if retaken > 0 { format!(" ({retaken} retaken)") } else { String::new() };
         if ending != REACHED {
             let (time, facets) = (last.time, last.facets);
             notes.push(format!(
@@ -189,10 +198,11 @@ impl Task<'_> {
             files: [self.paths.output.clone()].into_iter().chain(table).collect(),
             notes,
             summary: format!(
-                "{} facets to {} at time {}{unit}, through {events} events, in {} frames",
+                "{} facets to {} at time {}{unit}, through {events} events and {} step{plural}{retaken_text}, in {} frames",
                 first.facets,
                 last.facets,
                 last.time,
+                stepping.steps,
                 frames.len()
             ),
             result: json!({
@@ -200,6 +210,14 @@ impl Task<'_> {
                 "facets": last.facets,
                 "time": last.time,
                 "events": events,
+                "steps": stepping.steps,
+                "retaken_steps": retaken,
+                "retaken_steps_by_cause": stepping.retaken_steps.iter().cloned().collect::<Value>(),
+                "truncated_searches": stepping.truncated_searches,
+                "held_edges": last.held_edges,
+                "volume_asked": stepping.volume_asked,
+                "volume_gained": stepping.volume_gained,
+                "imbalance": stepping.imbalance,
                 "frames": frames.len(),
                 "reached_goal": ending == REACHED,
                 "ending": ending,

@@ -1,7 +1,8 @@
 use super::inheritance::{check_for_any_crystal, is_left_to_surface};
 use crate::error::{Error, Result};
-use facetflow_engine::{Scheme, Settings};
+use facetflow_engine::{Scheme, Settings, Simulation};
 use facetflow_host::{Module, stale_note};
+use facetflow_surface::Surface;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -145,6 +146,12 @@ impl SimulateOptions {
             settings.remove("checkpoint-every");
         }
         Ok(recipe)
+    }
+
+    pub(super) fn simulation(&self, modules: &Modules, start: Surface) -> Result<Simulation> {
+        let law = modules.law.law(&self.law_param)?;
+        let policy = modules.policy.policy(&self.policy_param)?;
+        Ok(Simulation::new(start, law, policy, self.settings())?)
     }
 
     pub(super) fn settings(&self) -> Settings {

@@ -5,6 +5,7 @@
 
 use super::{
     REACHED, Task,
+    account::stepping_of,
     spool::{Mark, Spool},
 };
 use crate::{
@@ -43,9 +44,7 @@ pub(super) struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn start(task: &'a Task<'a>, surface: Surface) -> Result<Self> {
         let Task { options, modules, paths, .. } = task;
-        let law = modules.law.law(&options.law_param)?;
-        let policy = modules.policy.policy(&options.policy_param)?;
-        let simulation = Simulation::new(surface, law, policy, options.settings())?;
+        let simulation = options.simulation(modules, surface)?;
         files::remove(&paths.checkpoint)?;
         files::remove(&paths.spool)?;
         let writer = Writer::create(&paths.partial, &task.provenance)?;
@@ -148,7 +147,8 @@ impl<'a> Run<'a> {
         let counts = self.simulation.take_counts();
         let counts: Vec<_> = counts.iter().map(|(kind, count)| (kind.name(), *count)).collect();
         self.frame_time = self.simulation.surface().time();
-        Ok(self.writer.write_frame(self.simulation.surface(), &counts)?)
+        let stepping = stepping_of(&self.simulation);
+        Ok(self.writer.write_run_frame(self.simulation.surface(), &counts, Some(&stepping))?)
     }
 
     /// No invalid surface is ever stored. The first frame was checked when it was read.

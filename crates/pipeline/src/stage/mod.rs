@@ -6,7 +6,7 @@ mod convert;
 mod kind;
 mod source;
 
-pub use crate::simulate::{SimulateOptions, resume, simulate};
+pub use crate::simulate::{SimulateOptions, converge, resume, simulate};
 pub use convert::{ConvertOptions, FitFigure, convert};
 pub(crate) use kind::{Kind, Options, Product};
 pub(crate) use source::{Source, provenance};

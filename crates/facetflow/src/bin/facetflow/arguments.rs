@@ -13,6 +13,10 @@ macro_rules! examples {
     };
 }
 
+fn hidden(argument: clap::Arg) -> clap::Arg {
+    argument.hide(true)
+}
+
 /// Simulates, measures and draws the coarsening of completely faceted surfaces
 #[derive(Parser)]
 #[command(name = "facetflow", version, propagate_version = true, max_term_width = 120)]
@@ -62,6 +66,25 @@ pub enum Command {
         /// Go on from the checkpoint that this same command left, if there is one
         #[arg(long)]
         resume: bool,
+    },
+    /// Repeat a run at finer steps and by a second scheme, and say what accuracy it needs
+    #[command(after_help = examples!(
+        "converge start.facets --until-time 0.5",
+        "converge start.facets --until-time 0.01 --law annealing --tolerance 0.003",
+    ))]
+    #[command(
+        mut_arg("frames", hidden),
+        mut_arg("event_log", hidden),
+        mut_arg("checkpoint_every", hidden)
+    )]
+    Converge {
+        /// A .facets file, whose last frame is the start, or surface JSON
+        input: PathBuf,
+        #[command(flatten)]
+        options: SimulateOptions,
+        /// The difference in height to allow, as a share of the roughness
+        #[arg(long, value_name = "SHARE", default_value_t = 0.01)]
+        tolerance: f64,
     },
     /// Write the statistics of one or many runs as Parquet tables
     #[command(after_help = examples!("analyze run.facets -o tables"))]

@@ -37,6 +37,7 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
     lines.push(format!("orientations  {}", last.gradients().len()));
     lines.extend(history(&recipe).iter().map(|step| format!("made by       {step}")));
     lines.extend(reader.ending().map(|ending| format!("ended because {ending}")));
+    lines.extend(frames.last().into_iter().flat_map(account));
     lines.push(format!(
         "\n{:>5} {:>14} {:>10} {:>10} {:>10}",
         "frame", "time", "facets", "edges", "junctions"
@@ -60,6 +61,12 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
             "facets": frame.facets,
             "edges": frame.edges,
             "junctions": frame.junctions,
+            "held_edges": frame.held_edges,
+            "stepping": frame.stepping.as_ref().map(|stepping| {
+                let mut account = json!(stepping);
+                account["retaken_steps"] = stepping.retaken_steps.iter().cloned().collect();
+                account
+            }),
             "events": frame.events.iter().cloned().collect::<Value>(),
         })
     };
@@ -85,6 +92,22 @@ pub fn tables(folder: &Path, console: &Console) -> Result<(), Failure> {
     let summary = Tables::open(folder)?.summary()?;
     let text = format!("{summary}\n\ntables: {}", summary.tables.join(", "));
     console.answer(text, json!(summary))
+}
+
+/// How a run came to a frame.
+fn account(frame: &FrameSummary) -> Vec<String> {
+    let Some(stepping) = &frame.stepping else { return Vec::new() };
+    let retaken = stepping.retaken_steps.iter().filter(|(_, count)| *count > 0);
+    let retaken: String =
+        retaken.map(|(cause, count)| format!(", {count} retaken for {cause}")).collect();
+    vec![
+        format!("steps         {}{retaken}", stepping.steps),
+        format!("held edges    {}", frame.held_edges),
+        format!(
+            "volume        {:.4e} asked, {:.4e} gained; off by {:.1e} of the roughness",
+            stepping.volume_asked, stepping.volume_gained, stepping.imbalance
+        ),
+    ]
 }
 
 /// The commands behind a file, earliest first, each with its settings.

@@ -78,6 +78,11 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
                 outcome => console.outcome(outcome?),
             }
         }
+        Command::Converge { input, options, tolerance } => {
+            let outcome = stage::converge(&input, &options, tolerance, console)?;
+            outcome.notes.iter().for_each(|note| console.message("note", note));
+            console.answer(&outcome, serde_json::json!(outcome))
+        }
         Command::Analyze { inputs, output, options } => {
             console.outcome(stage::analyze(&inputs, &output, &options, console)?)
         }
