@@ -79,7 +79,11 @@ impl GroupSummary {
                 let interval = interval.map_or(String::new(), |[low, high]| {
                     format!("95%: {low:.digits$} to {high:.digits$}, ")
                 });
-                let untested = if fit.residual.is_none() { ", two frames only" } else { "" };
+                let untested = match (fit.residual, fit.misfit) {
+                    (None, _) => ", two frames only",
+                    (_, None) => ", not tested: analyze again",
+                    _ => "",
+                };
                 format!("{}  ({interval}{span}{untested})", with_error(&estimate))
             }
         };

@@ -81,7 +81,9 @@ fn below_title(
     };
     let is_words = |line: &&Line| {
         let cell = separator.split(line.1).nth(place).unwrap_or_default();
-        let is_value = !cell.is_empty() && (number(cell).is_some() || is_spoilt_value(cell));
+        // In a line of units, a dash stands for none.
+        let is_value =
+            !["", "-"].contains(&cell) && (number(cell).is_some() || is_spoilt_value(cell));
         !is_value && !separator.split(line.1).any(starts_as_number)
     };
     Ok((Some(at), at + 1 + lines[at + 1..].iter().take_while(is_words).count()))

@@ -43,6 +43,7 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
     let fits = entries.iter().filter_map(|entry| entry.curve.fit.as_ref());
     let laws = distinct(fits.map(|fit| wording::law(fit, statistic)));
     let shared_law = laws.first().filter(|_| laws.len() == 1 && entries.len() > 1);
+    let unfitted = if laws.is_empty() { "" } else { "no fit" };
 
     let unit = units[0].filter(|_| units.len() == 1);
     let time_units = distinct(entries.iter().map(|entry| entry.curve.time_unit.as_deref()));
@@ -83,7 +84,8 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
             Sides if entries.len() <= 3 && log == [false; 2] => Style::Bars,
             Scaling if curve.series == "threshold" => Style::Guide,
             Area | Perimeter if !options.fit.is_empty() => Style::Markers,
-            _ if curve.fit.is_some() => Style::Markers,
+            // Beside fitted laws, a line through the points would pass for one.
+            _ if !laws.is_empty() => Style::Markers,
             _ => Style::Joined,
         };
         let mixed_units = units.len() > 1 && matches!(statistic, Coarsening | Roughness);
@@ -98,7 +100,7 @@ pub fn chart(entries: &[Entry], statistic: Statistic, options: &Options) -> Char
             &name,
             &own_clock.map_or(String::new(), |unit| format!("$t$ in {}", text::unit(unit))),
         ]);
-        let fitted = curve.fit.as_ref().map_or(String::new(), |fit| match shared_law {
+        let fitted = curve.fit.as_ref().map_or(unfitted.to_owned(), |fit| match shared_law {
             Some(_) => wording::parameter(fit),
             None => text::join(&[&wording::law(fit, statistic), &wording::parameter(fit)]),
         });

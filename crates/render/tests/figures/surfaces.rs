@@ -281,7 +281,7 @@ fn a_grid_fits_on_a_page_and_its_key_has_each_arrow_once() {
 
 #[test]
 fn the_labels_of_a_colour_bar_stay_apart() {
-    for size in [3e-9, 7e-7, 0.0123, 1.0, 4.4e5] {
+    for size in [3e-9, 7e-7, 1e-4, 0.0123, 1.0, 4.4e5] {
         let heights = |low: f64| vec![low * size, -size, size, 0.3 * size];
         let [scan, fit] = [0.0, 0.47].map(|low| HeightMap::new(2, 2, [size, size], heights(low)));
         let svg = drawn("svg", |path| draw_fit(&scan, &fit, path, &Options::default()));
