@@ -34,7 +34,7 @@ impl CrystalCut<String> {
 
 impl<Text: AsRef<str>> CrystalCut<Text> {
     pub fn wafer(&self) -> Result<Wafer, String> {
-        let crystal = match (self.crystal.as_ref(), self.c_over_a) {
+        let crystal = match (&*self.crystal.as_ref().trim().to_lowercase(), self.c_over_a) {
             ("cubic", None) => Crystal::Cubic,
             ("hexagonal", Some(c_over_a)) => Crystal::Hexagonal { c_over_a },
             _ => {

@@ -32,7 +32,9 @@ struct Document {
     time: f64,
     domain: Numbers<2>,
     length_unit: Option<String>,
-    time_unit: Option<String>,
+    /// Anything but text is ignored, as it was before this key had a meaning.
+    #[serde(default)]
+    time_unit: serde_json::Value,
     window: Option<Numbers<4>>,
     crystal_cut: Option<CrystalCut<String>>,
     facets: Vec<Facet>,
@@ -82,10 +84,11 @@ pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error>
     let document = parse(path)?;
     let invalid = |message| Error::invalid(path, message);
     let length_unit = document.length_unit.filter(|unit| !unit.trim().is_empty());
+    let time_unit = document.time_unit.as_str().map(str::trim).filter(|unit| !unit.is_empty());
     let provenance = Provenance {
         length_unit: length_unit.map(|unit| map::unit_name(&unit)).transpose().map_err(invalid)?,
         window: document.window.map(|window| window.0),
-        time_unit: document.time_unit.map(|unit| unit.trim().to_owned()).filter(|u| !u.is_empty()),
+        time_unit: time_unit.map(String::from),
         wafer: document.crystal_cut.map(|cut| cut.wafer()).transpose().map_err(invalid)?,
         ..Provenance::default()
     };

@@ -163,6 +163,7 @@ fn tables_and_figures_carry_units_and_miller_indices() {
     assert_says(&figure("family-share"), &["(s)", "{111}", "{100}"]);
     assert_says(&figure("orientation"), &["(111)", "(001)"]);
     assert_says(&figure("hill-height --real-units"), &["Hill height", "(nm)"]);
+    assert_says(&text("render b.facets --plot grid -o", "grid.svg"), &["(111)", "(001)", "9 s"]);
     desk.refuses("render tables --plot area --real-units --fit gamma -o a.svg", &["real-units"]);
 
     desk.ok(&format!("simulate a.facets -o c.facets --until-time 0.1 {KOH}"));

@@ -1,6 +1,8 @@
-//! What version 2 stores: held edges, and the account of the run.
+//! What version 2 stores: held edges, the account of the run, the crystal and the unit of time.
 
-use facetflow_format::{Frame, Reader, Stepping, Writer, read_json, write_json};
+use facetflow_format::{
+    Crystal, Frame, Provenance, Reader, Stepping, Wafer, Writer, read_json, write_json,
+};
 use facetflow_surface::Surface;
 
 use crate::support::*;
@@ -42,6 +44,14 @@ fn stepping() -> Stepping {
     stepping
 }
 
+fn of_a_wafer() -> Provenance {
+    let wafer = Wafer::new(Crystal::Hexagonal { c_over_a: 1.626 }, "10-10").unwrap();
+    let mut made = provenance();
+    made.wafer = Some(wafer.with_miscut(2.0, "30deg").unwrap().with_rotation(-12.5).unwrap());
+    made.time_unit = Some("min".into());
+    made
+}
+
 fn assert_last_frame_is_marked(reader: &mut Reader) {
     let summary = reader.summaries().last().unwrap();
     assert_eq!((summary.held_edges, &summary.stepping), (1, &Some(stepping())));
@@ -70,7 +80,7 @@ fn a_version_1_file_keeps_its_frames_when_a_version_2_frame_is_appended() {
 fn a_stored_version_2_file_still_reads() {
     let path = format!("{FIXTURES}/version-2.facets");
     let mut reader = Reader::open(path).unwrap();
-    assert_eq!(reader.provenance(), &provenance());
+    assert_eq!(reader.provenance(), &of_a_wafer());
     assert_last_frame_is_marked(&mut reader);
 }
 
@@ -87,4 +97,18 @@ fn held_edges_last_through_json_turning_and_renumbering() {
     let mut eastings = [a, b].map(|facet| renumbered.facet(facet).outline().centroid()[0]);
     eastings.sort_by(f64::total_cmp);
     assert_eq!((back, eastings.map(|x| (2.0 * x).round())), ([b, a], [3.0, 5.0]));
+}
+
+#[test]
+fn json_holds_a_crystal_and_refuses_one_that_it_could_misread() {
+    let scratch = Scratch::new();
+    write_json(scratch.path("a.json"), &of_a_wafer(), &marked()).unwrap();
+    let text = std::fs::read_to_string(scratch.path("a.json")).unwrap();
+    let edited = |from, to| read_json(scratch.file("b.json", text.replacen(from, to, 1)));
+    assert_eq!(edited("hexagonal", " Hexagonal").unwrap().1.wafer, of_a_wafer().wafer);
+    refused(edited("miscut_direction", "miscut-direction"), &["crystal_cut", "miscut-direction"]);
+    refused(edited("hexagonal", "cubic"), &["crystal_cut", "c_over_a"]);
+    refused(edited("(10-10)", "(1010)"), &["crystal_cut", "add up to zero"]);
+    // Release 0.1 ignored this key, whatever it held.
+    assert_eq!(edited("\"min\"", "60").unwrap().1.time_unit, None);
 }

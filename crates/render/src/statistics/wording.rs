@@ -51,7 +51,7 @@ pub fn axes(statistic: Statistic, unit: Option<&str>, time_unit: Option<&str>) -
 pub fn series(name: &str) -> String {
     match name.strip_suffix('+') {
         Some(count) => format!("$n$ ≥ {}", text::literal(count)),
-        None if name.starts_with('{') => units::miller(name),
+        None if name.starts_with('{') => text::miller(name),
         None if name.parse::<u32>().is_ok() => format!("$n$ = {name}"),
         None => text::literal(&name.replace('-', " ")),
     }
@@ -59,7 +59,7 @@ pub fn series(name: &str) -> String {
 
 /// Tick labels such as (111), if every orientation has Miller indices.
 pub fn planes(points: &[Point]) -> Option<Vec<(f64, String)>> {
-    points.iter().map(|point| Some((point.x, units::miller(point.plane.as_ref()?)))).collect()
+    points.iter().map(|point| Some((point.x, text::miller(point.plane.as_ref()?)))).collect()
 }
 
 /// Tick labels such as (0.5, −0.87), with as few digits as keep the gradients apart.

@@ -1,5 +1,6 @@
 //! What goes under a surface: scale bar, colour key and colour bar.
 
+use facetflow_format::Wafer;
 use plotters::prelude::*;
 use plotters_backend::text_anchor::{HPos, VPos};
 
@@ -21,6 +22,8 @@ pub enum Item {
     ScaleBar(i32, String),
     /// Each downhill direction once, with the colours of its slopes from gentle to steep.
     Orientations(Vec<(Vec<Rgb>, [f64; 2])>),
+    /// One orientation's colour and downhill direction, and its Miller indices.
+    Plane(Rgb, [f64; 2], String),
     Sides,
     ColourBar {
         name: String,
@@ -79,9 +82,30 @@ impl Item {
         Item::Orientations(directions.map(swatch).collect())
     }
 
+    /// An item for each of the crystal's planes among the gradients, if they are few enough. A fit
+    /// may add others, to close its border.
+    pub fn planes(
+        gradients: impl Iterator<Item = [f64; 2]>,
+        wafer: &Wafer,
+        steepest: f64,
+    ) -> Option<Vec<Item>> {
+        let mut items: Vec<Item> = Vec::new();
+        for gradient in gradients {
+            let name = wafer.plane_of(gradient).map(|plane| text::miller(&plane.to_string()));
+            if let Some(name) = name.filter(|name| items.iter().all(|item| item.name() != name)) {
+                let fill = palette::orientation(gradient, steepest);
+                items.push(Item::Plane(fill, gradient.map(|part| -part), name));
+            }
+            if items.len() > MOST_SWATCHES {
+                return None;
+            }
+        }
+        Some(items).filter(|items| !items.is_empty())
+    }
+
     fn name(&self) -> &str {
         match self {
-            Item::ScaleBar(_, name) | Item::ColourBar { name, .. } => name,
+            Item::ScaleBar(_, name) | Item::Plane(.., name) | Item::ColourBar { name, .. } => name,
             Item::Orientations(_) => "downhill",
             Item::Sides => "sides",
             Item::Edges => "valley",
@@ -93,6 +117,7 @@ impl Item {
         match self {
             Item::ScaleBar(length, _) | Item::ColourBar { length, .. } => *length,
             Item::Orientations(swatches) => swatches.len() as i32 * swatch(em),
+            Item::Plane(..) => swatch(em),
             Item::Sides => (palette::SIDES.count() as i32 + 1) * swatch(em),
             Item::Edges => 2 * swatch(em) + text::width("ridge", em) + em * 5 / 4,
         }
@@ -133,6 +158,9 @@ impl Item {
                     }
                     arrow(area, centre, *downhill, side, ink_on(fills[fills.len() / 2]))?;
                 }
+            }
+            Item::Plane(fill, downhill, _) => {
+                arrow(area, square(0, 1, *fill)?, *downhill, side, ink_on(*fill))?;
             }
             Item::Sides => {
                 for (index, count) in palette::SIDES.enumerate() {

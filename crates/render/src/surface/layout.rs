@@ -94,12 +94,10 @@ pub fn page(
         let outlined = views.iter().any(|view| view.line_width.is_some());
         // An animation keeps room for edges that only appear once the facets have grown.
         let outlined = outlined || (steady.is_some() && options.edges != Some(Edges::Off));
-        let items = one_scale.then(|| bar(0)).into_iter().chain(colours.key(
-            &views,
-            panels[0].unit.as_deref(),
-            outlined,
-            &sheet,
-        ));
+        let items = one_scale
+            .then(|| bar(0))
+            .into_iter()
+            .chain(colours.key(&views, panels, outlined, &sheet));
         let left = (sheet.width - across * (width + GUTTER) + GUTTER) / 2;
         let key = Key::new(items.collect(), sheet.em, sheet.inner_width());
         let lines = heading_lines(&sheet, panels, width, steady.is_some());
@@ -201,22 +199,33 @@ impl<'a> Colours<'a> {
         })
     }
 
-    fn key(&self, views: &[View], unit: Option<&str>, outlined: bool, sheet: &Sheet) -> Vec<Item> {
+    fn key(
+        &self,
+        views: &[View],
+        panels: &[Panel<'_>],
+        outlined: bool,
+        sheet: &Sheet,
+    ) -> Vec<Item> {
         if self.options.legend == Some(Legend::None) {
             return Vec::new();
         }
         let length = (11 * sheet.em).min(sheet.inner_width() / 2);
         let bar = |name, range| Item::ColourBar { name, range, ramp: palette::height, length };
+        let unit = panels[0].unit.as_deref();
+        let wafer = panels[0]
+            .wafer
+            .as_ref()
+            .filter(|_| panels.iter().all(|panel| panel.wafer == panels[0].wafer));
+        let gradients = || views.iter().flat_map(|view| view.scene.gradients.iter().copied());
         let colours = match (self.options.colour.unwrap_or(Colour::Orientation), self.range) {
-            (Colour::Orientation, _) if views[0].camera.oblique => None,
-            (Colour::Orientation, _) => Some(Item::orientations(
-                views.iter().flat_map(|view| view.scene.gradients.iter().copied()),
-                self.steepest,
-            )),
-            (Colour::Sides, _) => Some(Item::Sides),
-            (Colour::Height, Some(range)) => Some(bar(text::with_unit("$h$", unit), range)),
+            (Colour::Orientation, _) if views[0].camera.oblique => Vec::new(),
+            (Colour::Orientation, _) => wafer
+                .and_then(|wafer| Item::planes(gradients(), wafer, self.steepest))
+                .unwrap_or_else(|| vec![Item::orientations(gradients(), self.steepest)]),
+            (Colour::Sides, _) => vec![Item::Sides],
+            (Colour::Height, Some(range)) => vec![bar(text::with_unit("$h$", unit), range)],
             (Colour::Height, None) => {
-                Some(bar(r"$(h - \langle h\rangle)/W$".to_owned(), [-SPREAD, SPREAD]))
+                vec![bar(r"$(h - \langle h\rangle)/W$".to_owned(), [-SPREAD, SPREAD])]
             }
         };
         colours.into_iter().chain(outlined.then_some(Item::Edges)).collect()

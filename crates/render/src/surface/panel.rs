@@ -1,5 +1,6 @@
 //! A surface as one panel of a figure, and the rectangle of it that shows.
 
+use facetflow_format::Wafer;
 use facetflow_surface::Surface;
 
 use crate::options::Options;
@@ -13,12 +14,21 @@ pub struct Panel<'a> {
     pub(super) detail: String,
     pub(super) window: Option<[f64; 4]>,
     pub(super) unit: Option<String>,
+    /// The crystal by which the key names orientations.
+    pub(super) wafer: Option<Wafer>,
 }
 
 impl<'a> Panel<'a> {
     /// The surface under a heading, which may be empty.
     pub fn new(surface: &'a Surface, heading: impl Into<String>) -> Self {
-        Panel { surface, heading: heading.into(), detail: String::new(), window: None, unit: None }
+        Panel {
+            surface,
+            heading: heading.into(),
+            detail: String::new(),
+            window: None,
+            unit: None,
+            wafer: None,
+        }
     }
 
     /// Shows the rectangle `[x0, y0, x1, y1]`, whatever the options say. It may cross the periodic edge.

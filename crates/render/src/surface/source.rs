@@ -35,6 +35,7 @@ impl Source {
             // Outside its window, an imported scan holds only what closes it periodically.
             window: self.provenance.window.filter(|_| options.window.is_none()),
             unit: self.provenance.length_unit.clone(),
+            wafer: self.provenance.wafer.clone(),
         }
     }
 }

@@ -2,11 +2,13 @@
 
 mod font;
 mod markup;
+mod miller;
 pub mod number;
 
 pub use font::{EM, Font};
 use markup::Overline;
 pub use markup::{literal, plain};
+pub use miller::miller;
 use ttf_parser::GlyphId;
 
 /// The thickness of a bar over letters, and the white under it, in ems.
