@@ -13,7 +13,9 @@ use crate::output::Output;
 use crate::run::{Moment, Run};
 use crate::scaling::{self, Profile};
 use crate::table::rows::CurveRow;
-use crate::{Error, Estimate, GrowthLaw, Options, Statistic, growth, hills, history, warnings};
+use crate::{
+    BigTable, Error, Estimate, GrowthLaw, Options, Statistic, growth, hills, history, warnings,
+};
 
 /// The distributions that laws are fitted to.
 const SIZES: [Statistic; 2] = [Statistic::Area, Statistic::Perimeter];
@@ -97,9 +99,16 @@ impl<'a> Group<'a> {
     ) -> Result<Sample, Error> {
         let surface = reader.frame(frame)?.surface;
         let (place, provenance) = ([run.number, frame as u32], &run.provenance);
+        let finds_hills = !self.options.skip.contains(&BigTable::Hills);
         let (census, reliefs) = rayon::join(
             || Census::take(&surface, provenance),
-            || hills::find(&surface, provenance.window),
+            || {
+                if finds_hills {
+                    hills::find(&surface, provenance.window)
+                } else {
+                    Default::default()
+                }
+            },
         );
         let covers = coverage::measure(&surface, &census, provenance);
         let keys = self.orientations.keys(surface.gradients());
@@ -131,7 +140,7 @@ impl<'a> Group<'a> {
             }
         }
         moment.totals = census.totals;
-        moment.reliefs = reliefs.map(|hills| hills.len() as u64);
+        moment.reliefs = reliefs.map(|hills| finds_hills.then_some(hills.len() as u64));
         moment.families = coverage::by_family(&covers);
         moment.quantities = std::array::from_fn(|key| sample.quantities.mean(key as i32));
         Ok(sample)

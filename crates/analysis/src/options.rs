@@ -48,7 +48,7 @@ pub struct Options {
     /// [default: 6 for each facet width, from 256 to 2048]
     #[cfg_attr(feature = "clap", arg(long, value_name = "N"))]
     pub grid: Option<usize>,
-    /// Leave out the tables with a row for each facet or edge; figures do not need them
+    /// Leave out the tables with a row for each facet or edge, which no figure needs, or each hill
     #[cfg_attr(feature = "clap", arg(long, value_name = "TABLE", value_delimiter = ','))]
     pub skip: Vec<BigTable>,
 }
@@ -89,6 +89,8 @@ pub enum BigTable {
     Facets,
     /// edges.parquet
     Edges,
+    /// hills.parquet and pits.parquet; hills and pits are then not measured, nor can they be drawn
+    Hills,
 }
 
 impl Options {

@@ -25,8 +25,8 @@ pub struct Output {
     events: Table<EventRow>,
     facets: Option<Table<FacetRow>>,
     edges: Option<Table<EdgeRow>>,
-    hills: Table<HillRow>,
-    pits: Table<HillRow>,
+    hills: Option<Table<HillRow>>,
+    pits: Option<Table<HillRow>>,
     orientations: Table<OrientationRow>,
     histograms: Table<HistogramRow>,
     real_histograms: Table<HistogramRow>,
@@ -59,8 +59,8 @@ impl Output {
             events: start(folder)?,
             facets: wanted(BigTable::Facets).then(|| start(folder)).transpose()?,
             edges: wanted(BigTable::Edges).then(|| start(folder)).transpose()?,
-            hills: start(folder)?,
-            pits: Table::create(&folder.join(PITS))?,
+            hills: wanted(BigTable::Hills).then(|| start(folder)).transpose()?,
+            pits: wanted(BigTable::Hills).then(|| Table::create(&folder.join(PITS))).transpose()?,
             orientations: start(folder)?,
             histograms: start(folder)?,
             real_histograms: Table::create(&folder.join(REAL_HISTOGRAMS))?,
@@ -137,8 +137,8 @@ impl Output {
             let Hill { tip, position: [x, y, z], height, base_area, volume, spacing } = *hill;
             HillRow { run, frame, tip: tip.into(), x, y, z, height, base_area, volume, spacing }
         };
-        self.hills.extend(both[0].iter().map(row))?;
-        self.pits.extend(both[1].iter().map(row))
+        let mut tables = self.hills.iter_mut().chain(&mut self.pits).zip(both);
+        tables.try_for_each(|(table, hills)| table.extend(hills.iter().map(row)))
     }
 
     pub fn covers(&mut self, [run, frame]: [u32; 2], covers: &[Cover]) -> Result<(), Error> {
@@ -192,8 +192,8 @@ impl Output {
             (EventRow::FILE, Some(self.events.finish(made)?)),
             (FacetRow::FILE, self.facets.map(|table| table.finish(made)).transpose()?),
             (EdgeRow::FILE, self.edges.map(|table| table.finish(made)).transpose()?),
-            (HillRow::FILE, Some(self.hills.finish(made)?)),
-            (PITS, Some(self.pits.finish(made)?)),
+            (HillRow::FILE, self.hills.map(|table| table.finish(made)).transpose()?),
+            (PITS, self.pits.map(|table| table.finish(made)).transpose()?),
             (OrientationRow::FILE, Some(self.orientations.finish(made)?)),
             (HistogramRow::FILE, Some(self.histograms.finish(made)?)),
             (REAL_HISTOGRAMS, Some(self.real_histograms.finish(made)?)),

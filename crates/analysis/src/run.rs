@@ -32,8 +32,8 @@ pub struct Moment {
     /// Filled in once the frame is read.
     pub totals: Option<Totals>,
     pub quantities: [Option<f64>; Quantity::NAMES.len()],
-    /// The number of hills, and of pits.
-    pub reliefs: [u64; 2],
+    /// The number of hills, and of pits, unless they are skipped.
+    pub reliefs: [Option<u64>; 2],
     /// Each family's share of the projected area.
     pub families: BTreeMap<String, f64>,
 }
@@ -67,7 +67,7 @@ impl Run {
                 in_window: !taken && options.in_window(index, summary.time, fraction),
                 totals: None,
                 quantities: Default::default(),
-                reliefs: [0; 2],
+                reliefs: [None; 2],
                 families: BTreeMap::new(),
             });
         }
@@ -139,8 +139,8 @@ impl Run {
             projected_area: sums.projected_area,
             length: frame.totals.map(|totals| totals.length()),
             edge_spacing: frame.totals.map(|totals| totals.edge_spacing()),
-            hills: Some(frame.reliefs[0]),
-            pits: Some(frame.reliefs[1]),
+            hills: frame.reliefs[0],
+            pits: frame.reliefs[1],
             held_edges: Some(frame.summary.held_edges as u64),
             volume_asked: frame.summary.stepping.as_ref().map(|run| run.volume_asked),
             volume_gained: frame.summary.stepping.as_ref().map(|run| run.volume_gained),

@@ -188,12 +188,12 @@ fn needs(statistic: Statistic) -> &'static str {
             "it needs facets that differ, and whose neighbours all lie inside the scan"
         }
         Statistic::HillSpacing | Statistic::PitSpacing => {
-            "it needs two hills or pits, nearer to each other than to a scan's border, in tables \
-             written since release 0.1"
+            "it needs two hills or pits, nearer to each other than to a scan's border, and tables \
+             that did not skip them, as release 0.1 does"
         }
         _ if Statistic::OF_RELIEF.as_flattened().contains(&statistic) => {
-            "it needs a hill or pit that lies wholly inside the scan, in tables written since \
-             release 0.1"
+            "it needs a hill or pit that lies wholly inside the scan, and tables that did not skip \
+             them, as release 0.1 does"
         }
         Statistic::FamilyShare => "it needs tables written since release 0.1",
         _ => "it needs a sloping facet that lies wholly inside the scan",

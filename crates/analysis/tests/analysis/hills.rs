@@ -69,6 +69,18 @@ fn separate_pyramids_are_hills_of_their_exact_size_and_pits_upside_down() {
 }
 
 #[test]
+fn hills_that_are_skipped_are_not_counted_as_none() {
+    let study = Study::of(&[twenty_five()]);
+    study.analyze(json!({}));
+    study.analyze(json!({"skip": ["hills"]}));
+    assert!(study.column("frames", "hills")[0].is_nan());
+    assert!(
+        !study.out().join("hills.parquet").exists() && !study.out().join("pits.parquet").exists()
+    );
+    assert!(study.query(Statistic::HillHeight, &Query::default()).is_err());
+}
+
+#[test]
 fn a_roof_and_a_mesa_are_one_hill_each() {
     let roof = hill([10.0, 10.0, 1.0], [3.0, 0.0], None);
     let mesa = hill([10.0, 30.0, 3.0], [0.0; 2], Some(2.0));
