@@ -8,7 +8,7 @@ use crate::invariant::Invariant;
 use crate::kinetic::{Clock, TICKS};
 use crate::scheme::{Step, Workspace};
 use crate::tuning::Tuning;
-use crate::{Balance, Error, Goal, Settings};
+use crate::{Balance, Error, Goal, Scheme, Settings};
 
 /// The most facets that a run may have: their sides are counted in 31 bits.
 const MAX_FACETS: usize = 300_000_000;
@@ -246,6 +246,12 @@ impl Simulation {
         let evaluator = LawEvaluator::new(&*self.law, self.needs[0], &self.normals, totals, seed);
         let time_left = goal.time.map(|end| end - parts.time);
         let mut estimate = evaluator.estimate(mesh, parts, last, time_left, readings, histories)?;
+        // `late-correction` does not note its events, whose jumps would pass for the law's own.
+        let knows_events = last.dt > 0.0 && self.settings.scheme != Scheme::LateCorrection;
+        if knows_events && !estimate.is_noisy && !estimate.depends_on_size() {
+            estimate.has_leapt =
+                evaluator.has_leapt(mesh, parts, &estimate.speeds, last, readings, histories)?;
+        }
         if last.needs_smooth_memory(&estimate, &self.settings) {
             evaluator.measure_stability(
                 mesh,

@@ -37,6 +37,8 @@ pub(crate) struct StepEstimate {
     pub smooth_memory: f64,
     /// Whether, measured with that, velocities are turning back on their last change.
     pub is_swinging: bool,
+    /// Whether the velocities depend on the random draws.
+    pub is_noisy: bool,
     /// Whether the law has made a jump of its own in the last step, as `sign` does.
     pub has_leapt: bool,
     /// How much speeds fall as facets grow: 1 for `V = F/A`, and 0 for a law blind to size.
@@ -50,7 +52,7 @@ pub(crate) struct StepEstimate {
 impl StepEstimate {
     pub fn accounting(&self, parts: &Parts, last: &StepControl) -> Accounting {
         let [width, depth] = parts.lattice.domain;
-        let in_volume = self.divergence > 0.0 || !self.diverging.is_empty();
+        let in_volume = self.depends_on_size();
         Accounting {
             speeds: self.speeds,
             in_volume,
@@ -58,6 +60,10 @@ impl StepEstimate {
             box_area: width * depth,
             unit: parts.lattice.unit,
         }
+    }
+
+    pub fn depends_on_size(&self) -> bool {
+        self.divergence > 0.0 || !self.diverging.is_empty()
     }
 
     /// Whether a facet's velocity is too fast for its size, so that it goes by swept volume.
@@ -89,6 +95,7 @@ impl LawEvaluator<'_> {
             memory: f64::INFINITY,
             smooth_memory: f64::INFINITY,
             is_swinging: false,
+            is_noisy: false,
             has_leapt: false,
             divergence: 0.0,
             diverging: Vec::new(),
@@ -108,10 +115,6 @@ impl LawEvaluator<'_> {
             };
             let change = relative_change(&speeds, last.drift, readings, smooth_change);
             estimate.memory = last.dt / change;
-            if !accounting.in_volume {
-                estimate.has_leapt =
-                    self.has_leapt(mesh, parts, &speeds, last, readings, histories)?;
-            }
         } else if speeds.scale() > 0.0 {
             let moment = (FIRST_PROBE * speeds.rise / speeds.scale())
                 .min(0.1 * time_left.unwrap_or(f64::INFINITY));
@@ -128,11 +131,13 @@ impl LawEvaluator<'_> {
             };
             *histories = readings.iter().zip(&later).map(history).collect();
         }
-        if self.needs.any(Needs::RANDOM) && last.dt > 0.0 && self.is_noisy(mesh, parts, readings)? {
+        estimate.is_noisy = self.needs.any(Needs::RANDOM)
+            && last.dt > 0.0
+            && self.is_noisy(mesh, parts, readings)?;
+        if estimate.is_noisy {
             // Fresh draws are no change of the surface, and would shorten the step without end.
             estimate.memory = f64::INFINITY;
             estimate.drift_trend = 0.0;
-            estimate.has_leapt = false;
         }
         Ok(estimate)
     }

@@ -17,7 +17,7 @@ const HALVINGS: usize = 4;
 
 impl LawEvaluator<'_> {
     /// Retraces the last step for the facet whose velocity it changed most, with no event.
-    pub(super) fn has_leapt(
+    pub fn has_leapt(
         &self,
         mesh: &mut KineticMesh,
         parts: &Parts,

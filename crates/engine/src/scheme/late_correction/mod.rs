@@ -66,6 +66,7 @@ impl Step<'_> {
         mesh.close_interval(self.parts, Change::Region, changes);
         event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
         histories.resize(mesh.planes().len(), VelocityHistory::default());
+        changes.splits.iter().for_each(|split| histories[split.piece] = histories[split.parent]);
         Ok(())
     }
 
