@@ -3,4 +3,4 @@
 set -euo pipefail
 cargo build --locked --quiet --workspace --examples
 table=${CARGO_TARGET_DIR:-target}/debug/examples/convergence_by_law
-"$table" --check --only fourfold
+"$table" --check --only terraced

@@ -12,7 +12,7 @@ use facetflow_generate::{Options, Symmetry, generate};
 use facetflow_host::{load_law, load_policy};
 use facetflow_surface::Surface;
 
-const FACETS: usize = 60;
+const FACETS: usize = 80;
 const ACCURACIES: [f64; 4] = [0.06, 0.03, 0.015, 0.0075];
 const REFERENCE_ACCURACY: f64 = 0.001;
 
@@ -33,11 +33,11 @@ struct Case {
 }
 
 const CASES: [Case; 7] = [
-    Case { law: "mean-height", parameter: ("rate", "1"), times: [0.8; 3] },
+    Case { law: "mean-height", parameter: ("rate", "1"), times: [0.8, 0.8, 0.5] },
     Case {
         law: "constant",
         parameter: ("rates", "0,0=1.5; 1,0=1.3; -1,0=1.2; *=1"),
-        times: [0.4; 3],
+        times: [0.4, 0.4, 0.2],
     },
     Case {
         law: "crystalline-curvature",
@@ -45,16 +45,20 @@ const CASES: [Case; 7] = [
         times: [0.1, 0.05, 0.01],
     },
     Case { law: "annealing", parameter: ("mobility", "1"), times: [0.01, 0.002, 0.002] },
-    Case { law: "formula", parameter: ("expression", "sign(mean_height)"), times: [0.15; 3] },
+    Case {
+        law: "formula",
+        parameter: ("expression", "sign(mean_height)"),
+        times: [0.15, 0.15, 0.1],
+    },
     Case {
         law: "formula",
         parameter: ("expression", "mean_height + 0.1*(sides - 6)"),
-        times: [0.5; 3],
+        times: [0.5, 0.5, 0.3],
     },
     Case {
         law: "formula",
         parameter: ("expression", "mean_height - neighbour_height"),
-        times: [1.0; 3],
+        times: [1.0, 0.5, 0.5],
     },
 ];
 
