@@ -20,13 +20,18 @@ use crate::schedule::{Halt, advance, change_rates};
 const PAUSES: f64 = 8.0;
 const PAUSES_BEFORE_GOAL: f64 = 32.0;
 
+/// A whole-surface law has every facet measured at each pause, so it gets this share of them.
+const WHOLE_SURFACE_SHARE: f64 = 0.25;
+
 impl Step<'_> {
     pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
         self.plan_velocities(workspace)?;
         // A step that is shorter for an irregular law needs that many fewer.
         let refinement = self.control.refinement(self.estimate);
         let most = if self.is_last && refinement < 2.0 { PAUSES_BEFORE_GOAL } else { PAUSES };
-        let wanted = if self.accounting.in_volume { 1 } else { (most / refinement).round() as u32 };
+        let is_whole = self.evaluator.needs.any(Needs::WHOLE_SURFACE);
+        let share = (1.0 / refinement).min(if is_whole { WHOLE_SURFACE_SHARE } else { 1.0 });
+        let wanted = if self.accounting.in_volume { 1 } else { (most * share).round() as u32 };
         let pauses = 1 << wanted.max(1).ilog2();
         self.sweep_breaking_ties(workspace, None, TICKS / pauses)
     }
