@@ -23,7 +23,7 @@ cd "$scratch/source"
 git init --quiet
 git add --all
 git -c user.name=facetflow -c user.email= -c commit.gpgsign=false commit --quiet --message=Snapshot
-cargo package --quiet --workspace --no-verify
+cargo package --quiet --workspace --exclude facetflow-python --no-verify
 
 cd "$scratch"
 cargo install "${quickly[@]}" --quiet --locked --git "file://$scratch/source" --root from-git facetflow

@@ -14,9 +14,19 @@ pub struct Rendered {
     pub files: Vec<PathBuf>,
     /// What the user should know, such as points that a log axis could not show.
     pub notes: Vec<String>,
-    /// For each chart, the label of its x and y axes and whether each is logarithmic.
+    /// For each chart, what its numbers do not say.
     #[doc(hidden)]
-    pub axes: Vec<([String; 2], [bool; 2])>,
+    pub axes: Vec<Axes>,
+}
+
+/// What another program needs, beside a chart's numbers, to draw it again. Pairs are of x and y.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Axes {
+    pub(crate) labels: [String; 2],
+    pub(crate) log: [bool; 2],
+    pub(crate) from_zero: [bool; 2],
+    /// Each series' label as written, by its plain text.
+    pub(crate) legend: std::collections::BTreeMap<String, String>,
 }
 
 /// The numbers behind a figure, as CSV.

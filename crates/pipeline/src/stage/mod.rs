@@ -133,8 +133,7 @@ pub fn render(
     options.check_output(output)?;
     files::prepare_output(output, inputs)?;
     let rendered = facetflow_render::render(inputs, output, options)?;
-    let axes = rendered.axes.iter().map(|(labels, log)| json!({ "labels": labels, "log": log }));
-    let result = json!({ "axes": axes.collect::<Value>() });
+    let result = json!({ "axes": rendered.axes });
     Ok(Outcome { files: rendered.files, notes: rendered.notes, result, ..Outcome::default() })
 }
 

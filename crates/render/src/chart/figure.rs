@@ -18,7 +18,7 @@ pub fn draw_charts(charts: &[Chart], output: &Path, options: &Options) -> Result
     let charts = charts.iter().map(|chart| chart.settled(options)).collect::<Result<Vec<_>>>()?;
     let mut rendered =
         output::save(&layout::page(&charts, options)?, || numbers(&charts), output, options)?;
-    rendered.axes = charts.iter().map(|chart| (chart.labels.clone(), chart.log)).collect();
+    rendered.axes = charts.iter().map(axes).collect();
     let left_out = |chart: &Chart| {
         chart
             .series
@@ -34,6 +34,16 @@ pub fn draw_charts(charts: &[Chart], output: &Path, options: &Options) -> Result
         ));
     }
     Ok(rendered)
+}
+
+fn axes(chart: &Chart) -> output::Axes {
+    let labels = chart.series.iter().map(|series| &series.label);
+    output::Axes {
+        labels: chart.labels.clone(),
+        log: chart.log,
+        from_zero: chart.from_zero,
+        legend: labels.map(|label| (text::plain(label), label.clone())).collect(),
+    }
 }
 
 fn numbers(charts: &[Chart]) -> Numbers {
