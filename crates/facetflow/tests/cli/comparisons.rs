@@ -62,6 +62,8 @@ fn a_spreadsheets_spellings_are_read_and_doubtful_tables_are_refused() {
         let said = notes(&desk, &format!("--compare own.csv {columns}"));
         assert_says(&said, &["3 values, each divided by their mean of 4\""]);
     }
+    let hills = notes(&desk, "--plot hill-height --compare own.csv --compare-columns 2");
+    assert_says(&hills, &["each divided by their mean of 4"]);
     for (text, flags, cause) in [
         (",area\n0,0.1\n1,0.2\n2,0.3\n", "", "only to number the rows"),
         ("area\n1,5\n1,25\n8,25\n", "", "commas mark decimals"),

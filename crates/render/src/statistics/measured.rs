@@ -150,7 +150,7 @@ fn values(
         return Err(format!("line {} is the total of those above it; delete that row", last.line));
     }
     let shown = text::plain(&number::significant(mean, 4));
-    if !matches!(statistic, Area | Perimeter | EdgeLength) {
+    if matches!(statistic, Sides | MeanHeight | AreaBySides | PerimeterBySides) {
         // What these are scaled by is not the mean of the values given.
         let scaled = if statistic == Sides { "" } else { ", taken as scaled already" };
         remarks.push(format!("{count} values with a mean of {shown}{scaled}"));

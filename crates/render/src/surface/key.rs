@@ -250,19 +250,25 @@ fn colour_bar(
     area.draw(&Picture::new(place, Image { width: 256, height: 1, rgb }))?;
     area.draw(&Rectangle::new(place.corners(), rule()))?;
     let axis = Axis::between(range, false).with_ticks(place.width, em, true, false);
-    let mut taken = i32::MIN;
-    for (value, words) in &axis.major {
-        let x = axis.map(value, (place.left, place.right()));
+    let tick = |index: usize| axis.map(&axis.major[index].0, (place.left, place.right()));
+    // Each label's left and right. One at the left end must not hang off the page.
+    let extent = |index: usize| {
+        let half = text::width(&axis.major[index].1, em) / 2;
+        let centre = tick(index).max(half + em / 10);
+        [centre - half, centre + half]
+    };
+    // Long labels on a short bar go on every second or third tick, counted from zero.
+    let count = axis.major.len();
+    let zero = axis.major.iter().position(|tick| tick.0 == 0.0).unwrap_or(0);
+    let every = |stride: usize| Vec::from_iter((zero % stride..count).step_by(stride));
+    let apart = |pair: &[usize]| extent(pair[1])[0] - extent(pair[0])[1] >= em / 2;
+    let labelled = (1..=count).map(every).find(|ticks| ticks.windows(2).all(apart));
+    for x in (0..count).map(tick) {
         area.draw(&PathElement::new([(x, place.bottom()), (x, place.bottom() + em / 4)], rule()))?;
-        // A label at the left end would hang off the page.
-        let half = text::width(words, em) / 2;
-        let centre = x.max(half + em / 10);
-        // Long labels on a short bar cannot all be printed.
-        if centre - half >= taken {
-            let style = label(em, HPos::Center, VPos::Top);
-            area.draw_text(words, &style, (centre, place.bottom() + em * 2 / 5))?;
-            taken = centre + half + em / 2;
-        }
+    }
+    for index in labelled.unwrap_or_default() {
+        let corner = (extent(index)[0], place.bottom() + em * 2 / 5);
+        area.draw_text(&axis.major[index].1, &label(em, HPos::Left, VPos::Top), corner)?;
     }
     Ok(())
 }
