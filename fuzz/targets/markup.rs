@@ -15,5 +15,7 @@ libfuzzer_sys::fuzz_target!(|label: &str| {
     markup::plain(label);
     let read = markup::parse(&markup::literal(label)).expect("literal text has no markup");
     let printed: String = read.letters.iter().map(|letter| letter.character).collect();
-    assert_eq!(printed, label.replace(char::is_control, " "));
+    // Control characters print as spaces, and combining bars become overlines.
+    let without_bars = |text: &str| text.replace(['\u{304}', '\u{305}'], "");
+    assert_eq!(without_bars(&printed), without_bars(&label.replace(char::is_control, " ")));
 });
