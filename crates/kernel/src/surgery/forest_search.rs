@@ -356,3 +356,28 @@ impl Forests {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Plane;
+
+    /// The saddle `|x| − |y|`, with one quadrant rising. It can switch or pass neutrally.
+    fn saddle() -> [Sector; 4] {
+        let quadrants = [(1, -1, 1, true), (-1, -1, 0, false), (-1, 1, 0, true), (1, 1, 0, false)];
+        quadrants.map(|(p, q, c, ridge)| Sector {
+            plane: Plane { p, q, c },
+            ridge,
+            must_rejoin: false,
+        })
+    }
+
+    #[test]
+    fn a_search_says_whether_it_was_cut_short() {
+        let mut forests = Forests::default();
+        forests.find(saddle(), 1);
+        assert_eq!((forests.len(), forests.is_cut_short()), (1, true));
+        forests.find(saddle(), 3);
+        assert_eq!((forests.len(), forests.is_cut_short()), (2, false));
+    }
+}
