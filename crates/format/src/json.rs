@@ -37,6 +37,7 @@ struct Document {
     time_unit: serde_json::Value,
     window: Option<Numbers<4>>,
     crystal_cut: Option<CrystalCut<String>>,
+    smallest_area: Option<f64>,
     facets: Vec<Facet>,
 }
 
@@ -90,6 +91,7 @@ pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error>
         window: document.window.map(|window| window.0),
         time_unit: time_unit.map(String::from),
         wafer: document.crystal_cut.map(|cut| cut.wafer()).transpose().map_err(invalid)?,
+        smallest_area: document.smallest_area,
         ..Provenance::default()
     };
     provenance.check().map_err(invalid)?;
@@ -211,6 +213,7 @@ pub fn write_json(
         let mut cuts = provenance.wafer.iter().map(CrystalCut::of);
         cuts.try_for_each(|cut| entry(out, "crystal_cut", cut))?;
         provenance.window.iter().try_for_each(|window| entry(out, "window", window))?;
+        provenance.smallest_area.iter().try_for_each(|area| entry(out, "smallest_area", area))?;
         out.write_all(b"\"facets\": [")?;
         let mut outline = Outline::default();
         let mut line = Vec::new();

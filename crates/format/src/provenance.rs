@@ -20,6 +20,8 @@ pub struct Provenance {
     pub time_unit: Option<String>,
     /// The crystal and how it lies, if the orientations are its planes.
     pub wafer: Option<Wafer>,
+    /// The projected area of a pixel of an imported scan, which cannot show a smaller facet.
+    pub smallest_area: Option<f64>,
 }
 
 impl Provenance {
@@ -29,8 +31,11 @@ impl Provenance {
     }
 
     /// Whether a facet belongs in statistics: there is no window, or some periodic image of the
-    /// facet lies wholly inside it.
+    /// facet lies wholly inside it; and the facet is not below the smallest area.
     pub fn is_measured(&self, outline: &Outline, domain: [f64; 2]) -> bool {
+        if self.smallest_area.is_some_and(|smallest| outline.projected_area() < smallest) {
+            return false;
+        }
         let Some(window) = self.window else { return true };
         (0..2).all(|axis| {
             let along = || outline.corners().iter().map(|corner| corner.position[axis]);
@@ -48,6 +53,9 @@ impl Provenance {
     }
 
     pub(crate) fn check(&self) -> Result<(), String> {
+        if let Some(area) = self.smallest_area.filter(|area| !(0.0..f64::INFINITY).contains(area)) {
+            return Err(format!("the smallest area, {area}, is not an area"));
+        }
         match self.window {
             Some(window @ [x0, y0, x1, y1])
                 if !(window.iter().all(|x| x.is_finite()) && x0 < x1 && y0 < y1) =>

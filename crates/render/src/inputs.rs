@@ -8,7 +8,7 @@ use crate::options::Options;
 use crate::output::{Rendered, data_path};
 use crate::{statistics, surface, text};
 
-/// Draws one figure from `.facets` files, or from folders that `analyze` wrote, in the format
+/// Draws one figure from `.facets` files, height maps or folders that `analyze` wrote, in the format
 /// that `output` ends in. The file appears whole or not at all.
 pub fn render(inputs: &[PathBuf], output: &Path, options: &Options) -> Result<Rendered, Error> {
     let Some(first) = inputs.first() else { refuse!("nothing to draw: no input was given") };
@@ -42,6 +42,9 @@ pub fn render(inputs: &[PathBuf], output: &Path, options: &Options) -> Result<Re
         }
     }
     let labels = labels(inputs, options)?;
+    if inputs.iter().all(|input| facetflow_format::is_meant_as_height_map(input)) {
+        return surface::draw_maps(inputs, labels, plot, output, options);
+    }
     let draw = if plot.reads_surfaces() { surface::draw_files } else { statistics::draw };
     let mut rendered = draw(inputs, labels, plot, output, options)?;
     rendered.notes.extend(

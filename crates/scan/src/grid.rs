@@ -2,7 +2,7 @@
 
 use facetflow_format::HeightMap;
 
-use crate::{Error, Vector, dot, quantile};
+use crate::{Error, Vector, dot, mean, quantile};
 
 const FEWEST_ACROSS: usize = 16;
 /// Larger maps are thinned to about this many points for the fit.
@@ -59,9 +59,8 @@ impl Grid {
         needed.min(self.columns.min(self.rows) / FEWEST_ACROSS)
     }
 
-    /// Unlike averaging, thinning leaves edges sharp.
-    pub fn thinned(&self) -> Grid {
-        let stride = self.stride();
+    /// Every `stride`th point each way. Unlike averaging, that leaves edges sharp.
+    pub fn thinned(&self, stride: usize) -> Grid {
         let rows = self.heights.chunks(self.columns).step_by(stride);
         Grid {
             columns: self.columns.div_ceil(stride),
@@ -72,11 +71,46 @@ impl Grid {
         }
     }
 
+    /// The middle of the grid, at most `side` points each way.
+    pub fn cropped(&self, side: usize) -> Grid {
+        let (columns, rows) = (self.columns.min(side), self.rows.min(side));
+        let (left, bottom) = ((self.columns - columns) / 2, (self.rows - rows) / 2);
+        let lines = self.heights.chunks(self.columns).skip(bottom).take(rows);
+        let heights = lines.flat_map(|line| &line[left..left + columns]).copied().collect();
+        Grid { columns, rows, origin: self.place(left, bottom), pitch: self.pitch, heights }
+    }
+
     pub fn place(&self, column: usize, row: usize) -> Vector {
         [
             self.origin[0] + column as f64 * self.pitch[0],
             self.origin[1] + row as f64 * self.pitch[1],
         ]
+    }
+
+    pub fn place_of(&self, index: usize) -> Vector {
+        self.place(index % self.columns, index / self.columns)
+    }
+
+    pub fn middle(&self) -> Vector {
+        mean(&[self.origin, self.place(self.columns - 1, self.rows - 1)])
+    }
+
+    /// Whether a point is in the outermost `width` rows or columns.
+    pub fn is_near_border(&self, index: usize, width: usize) -> bool {
+        let (column, row) = (index % self.columns, index / self.columns);
+        column.min(row) < width || column + width >= self.columns || row + width >= self.rows
+    }
+
+    /// The up to four points beside one.
+    pub fn neighbours(&self, index: usize) -> impl Iterator<Item = usize> + use<> {
+        let (column, row) = (index % self.columns, index / self.columns);
+        let beside = [
+            (column > 0).then(|| index - 1),
+            (column + 1 < self.columns).then_some(index + 1),
+            (row > 0).then(|| index - self.columns),
+            (row + 1 < self.rows).then_some(index + self.columns),
+        ];
+        beside.into_iter().flatten()
     }
 
     /// NaN if missing or beyond the border.
@@ -123,6 +157,14 @@ impl Grid {
         }
     }
 
+    /// Subtracts the plane of this tilt that leaves a mean of zero, and returns its offset.
+    pub fn subtract_tilt(&mut self, tilt: Vector) -> f64 {
+        let [x, y, height] = self.sums().mean();
+        let offset = height - dot(tilt, [x, y]);
+        self.subtract(offset, tilt);
+        offset
+    }
+
     /// Marks as missing, and counts, the points that stand far above or below all their neighbours.
     pub fn remove_spikes(&mut self) -> usize {
         let columns = self.columns;
@@ -133,8 +175,14 @@ impl Grid {
         let limit = 3.0 * quantile(steps, 0.95).unwrap_or(f64::INFINITY);
         let is_spike = |&index: &usize| {
             let (i, j) = (index % columns, index / columns);
-            let around = [(i.wrapping_sub(1), j), (i + 1, j), (i, j.wrapping_sub(1)), (i, j + 1)];
-            let rises = around.map(|(i, j)| self.heights[index] - self.height(i, j));
+            let out = |[di, dj]: [isize; 2], steps: isize| {
+                self.height(i.wrapping_add_signed(steps * di), j.wrapping_add_signed(steps * dj))
+            };
+            // The tip of a hill on a wide floor stands out too, but its slopes go on.
+            let rises = [[-1, 0], [1, 0], [0, -1], [0, 1]].map(|way| {
+                let rise = self.heights[index] - out(way, 1);
+                if (out(way, 1) - out(way, 2)) / rise > 0.5 { 0.0 } else { rise }
+            });
             let count = |sign: f64| rises.iter().filter(|&&rise| sign * rise > limit).count();
             // One neighbour may be a spike too.
             count(1.0).max(count(-1.0))

@@ -15,13 +15,21 @@ pub(crate) const MOST_ORIENTATIONS: usize = 48;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Level {
-    /// The mean height, and the tilt if there clearly is one.
+    /// The mean height, and whatever tilt, bow, line offsets and widening by a tip the facets show.
     #[default]
     Auto,
     /// The mean height only.
     Mean,
     /// Nothing.
     None,
+    /// The mean height and the tilt.
+    Plane,
+}
+
+impl Level {
+    pub(crate) fn removes_tilt(self) -> bool {
+        matches!(self, Level::Auto | Level::Plane)
+    }
 }
 
 facetflow_generate::with_orientation_options! {
@@ -49,7 +57,8 @@ impl Options {
                 "`detail` must be between 0.01 and 100, not {detail}"
             )));
         }
-        match self.orientations()?.map_or(0, |gradients| gradients.len()) {
+        match self.orientations()?.map_or(2, |gradients| gradients.len()) {
+            1 => Err(Error::Invalid("a scan needs at least 2 orientations".into())),
             count if count > MOST_ORIENTATIONS => Err(Error::Invalid(format!(
                 "a scan can be fitted with at most {MOST_ORIENTATIONS} orientations, not {count}"
             ))),
@@ -67,6 +76,6 @@ impl Options {
     }
 
     pub(crate) fn orientations(&self) -> Result<Option<Vec<Vector>>, Error> {
-        Ok(self.choice().resolve()?)
+        Ok(self.choice().gradients()?)
     }
 }

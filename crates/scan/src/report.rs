@@ -14,18 +14,25 @@ pub struct Report {
     pub roughness: f64,
     /// The map's unit of length, if it has one.
     pub unit: Option<String>,
-    /// The orientations.
+    /// The orientations. If they do not surround zero, the surface has more in its margin.
     pub gradients: Vec<[f64; 2]>,
     /// All facets, the margin's too.
     pub facets: usize,
-    /// The facets wholly inside the scan, which alone enter statistics.
+    /// The facets wholly inside the scan and at least a pixel large, which alone enter statistics.
     pub measured_facets: usize,
     /// The width of the margin that closes the border.
     pub margin: f64,
-    /// The map's heights are the surface's plus `offset + tilt · (x, y)`.
+    /// The map's heights are the surface's plus `offset + tilt · (x, y)`, and the bow,
+    /// line offsets and tip's widening below, if any.
     pub offset: f64,
     /// See `offset`.
     pub tilt: [f64; 2],
+    /// The scanner's bow that was subtracted, from its lowest point to its highest; 0 if none.
+    pub bow: f64,
+    /// The root mean square of the offsets that were subtracted from the scan's lines; 0 if none.
+    pub line_offsets: f64,
+    /// The radius of the tip whose widening of hills on a floor was undone; 0 if none.
+    pub tip_radius: f64,
     /// What else the user should know, the map's own notes first.
     pub notes: Vec<String>,
 }
@@ -68,6 +75,16 @@ impl fmt::Display for Report {
         write!(f, "subtracted    a height of {}{unit}", brief(self.offset))?;
         if self.tilt != [0.0; 2] {
             write!(f, " at the origin, and a tilt of {}", pair(&self.tilt))?;
+        }
+        if self.bow > 0.0 {
+            write!(f, "\n              a bow {}{unit} high", brief(self.bow))?;
+        }
+        if self.line_offsets > 0.0 {
+            write!(f, "\n              line offsets of {}{unit} rms", brief(self.line_offsets))?;
+        }
+        if self.tip_radius > 0.0 {
+            let radius = brief(self.tip_radius);
+            write!(f, "\n              the widening by a tip of radius {radius}{unit}")?;
         }
         self.notes.iter().try_for_each(|note| write!(f, "\nnote          {note}"))
     }

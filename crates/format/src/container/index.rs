@@ -111,6 +111,7 @@ fn read_provenance(source: &mut Source, record: &Record) -> Result<Provenance, E
         recipe: stored.recipe.into(),
         length_unit: stored.length_unit.map(String::from),
         window: stored.window,
+        smallest_area: additions.smallest_area,
         time_unit: additions.time_unit.map(String::from),
         wafer: wafer.map_err(|message| Error::damaged(&source.path, message))?,
     };

@@ -59,6 +59,7 @@ pub(super) struct Provenance<'a> {
 pub(super) struct ProvenanceAdditions<Text> {
     pub time_unit: Option<Text>,
     pub crystal_cut: Option<CrystalCut<Text>>,
+    pub smallest_area: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]

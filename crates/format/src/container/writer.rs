@@ -166,12 +166,13 @@ pub(super) fn write_frame_alone(
 
 fn begin<W: Write>(out: W, provenance: &Provenance) -> io::Result<Sink<W>> {
     let mut sink = Sink::start(out)?;
-    let Provenance { recipe, length_unit, window, time_unit, wafer } = provenance;
+    let Provenance { recipe, length_unit, window, time_unit, wafer, smallest_area } = provenance;
     let stored =
         stored::Provenance { recipe, length_unit: length_unit.as_deref(), window: *window };
     let additions = stored::ProvenanceAdditions {
         time_unit: time_unit.clone(),
         crystal_cut: wafer.as_ref().map(CrystalCut::of),
+        smallest_area: *smallest_area,
     };
     sink.value(PROVENANCE, &(stored, additions))?;
     Ok(sink)

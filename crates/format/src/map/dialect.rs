@@ -54,7 +54,10 @@ impl Dialect {
         let mut header =
             if self == Self::Bruker { bruker::header(lines)? } else { Header::parse(lines)? };
         if self == Self::Spip && header.lateral_units == [None; 2] {
-            header.lateral_units = [Some(Unit::NANOMETRE); 2];
+            for side in header.size.iter_mut().flatten() {
+                side.unit.get_or_insert(Unit::NANOMETRE);
+                *side = side.in_metres();
+            }
         }
         header.origin = Some(match self {
             Self::Spip => ("SPIP ASCII", RowOrder::TopFirst),

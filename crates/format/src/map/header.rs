@@ -136,7 +136,7 @@ impl Header {
     /// Adds what the header says to what the numbers and their titles do.
     pub fn describe(self, mut raw: Raw) -> Raw {
         for (axis, count) in [raw.columns, raw.rows].into_iter().enumerate() {
-            let spanned = self.pitch[axis].map(|pitch| pitch.times(count as f64));
+            let spanned = self.pitch[axis].map(|pitch| pitch.times(count as f64).in_metres());
             // One lateral unit serves both axes.
             let unit =
                 self.lateral_units[axis].or(self.lateral_units[1 - axis]).or(self.common_unit);

@@ -27,7 +27,7 @@ pub(super) enum Key {
 
 pub(super) fn key(name: &str) -> Option<Key> {
     let name = name.trim_matches(|c: char| c.is_whitespace() || c == '"').to_lowercase();
-    let name = name.replace(['-', '_'], " ");
+    let name = name.replace(['-', '_', '\u{A0}'], " ");
     Some(match name.as_str() {
         "channel" | "kanal" | "kanál" | "canal" | "canale" | "канал" | "チャネル" | "채널"
         | "channel name" | "output image data" => Key::Channel,

@@ -2,6 +2,7 @@
 
 use super::{Outcome, Source, provenance};
 use crate::{
+    Monitor,
     error::{Error, Result},
     files,
 };
@@ -71,8 +72,18 @@ impl ConvertOptions {
     }
 }
 
-/// Converts a surface or a height map, fits one to the other, or writes tables as CSV.
+/// Converts a surface or a height map, fits a surface to a height map, or writes tables as CSV.
 pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome> {
+    convert_with_progress(input, output, options, &())
+}
+
+/// As [`convert`], telling `monitor` how far a fit has come.
+pub fn convert_with_progress(
+    input: &Path,
+    output: &Path,
+    options: &ConvertOptions,
+    monitor: &dyn Monitor,
+) -> Result<Outcome> {
     options.validate()?;
     input.metadata().map_err(|e| Error::io("read", input, e))?;
     let from = files::extension(input);
@@ -87,8 +98,10 @@ pub fn convert(input: &Path, output: &Path, options: &ConvertOptions) -> Result<
     files::prepare_output(output, &[input])?;
     if format::is_meant_as_height_map(input) {
         let is_plain = options.fit == Default::default() && options.export == Default::default();
-        let convert = if format::is_height_map(output) && is_plain { map } else { scan };
-        return convert(input, output, options);
+        if format::is_height_map(output) && is_plain {
+            return map(input, output, options);
+        }
+        return scan(input, output, options, monitor);
     }
     options.refuse_set(json!(options.map), "reading a height map")?;
     options.refuse_set(json!(options.fit), "reading a height map")?;
@@ -116,10 +129,11 @@ fn map(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome>
     })
 }
 
-fn scan(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome> {
+fn scan(input: &Path, output: &Path, options: &ConvertOptions, monitor: &dyn Monitor) -> Result<Outcome> {
     let source = Source { provenance: Provenance::default(), sha256: files::hash(input)? };
     let map = format::read_height_map(input, &options.map)?;
-    let fit = facetflow_scan::fit(&map, &options.fit)
+    let progress = |done: f64, state: &str| monitor.progress(done, state);
+    let fit = facetflow_scan::fit_with_progress(&map, &options.fit, &progress)
         .map_err(|e| Error::from(e).before(input.display()))?;
     let made = fit.provenance(provenance("convert", json!(options), Some(&source)).recipe);
     let mut outcome = write(&fit.surface, &made, output, options)?;
@@ -128,6 +142,9 @@ fn scan(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome
             "holds the fitted surface; with no option of the fit or export, it holds the scan";
         outcome.notes.push(format!("{} {note}", output.display()));
     }
+    // A doubt about units must reach even a user who asked for quiet.
+    let warnings = fit.report.notes.iter().filter(|note| note.starts_with("warning"));
+    outcome.notes.extend(warnings.cloned());
     outcome.summary = fit.report.to_string();
     outcome.result["fit"] = json!(fit.report);
     let figure = output.with_extension(match options.figure {

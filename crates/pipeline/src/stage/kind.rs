@@ -34,7 +34,7 @@ pub(crate) enum Product {
     Frames,
     Json,
     Tables,
-    /// A height map or a lone table, which only `convert` reads.
+    /// A height map or a lone table, which `convert` reads; `render` draws the former.
     Foreign,
     /// Figures and exports.
     Final,
@@ -123,6 +123,9 @@ impl Options {
             (Self::Convert(_), _) => product != Product::Final,
             (Self::Simulate(_), Product::Frames | Product::Json)
             | (Self::Analyze(_), Product::Frames) => true,
+            (Self::Render(options), Product::Foreign) => {
+                options.plot.is_none_or(|plot| plot == facetflow_render::Plot::Surface)
+            }
             (Self::Render(options), Product::Frames | Product::Tables) => options
                 .plot
                 .is_none_or(|plot| plot.reads_surfaces() == (product == Product::Frames)),

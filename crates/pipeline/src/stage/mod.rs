@@ -7,7 +7,7 @@ mod kind;
 mod source;
 
 pub use crate::simulate::{SimulateOptions, converge, resume, simulate};
-pub use convert::{ConvertOptions, FitFigure, convert};
+pub use convert::{ConvertOptions, FitFigure, convert, convert_with_progress};
 pub(crate) use kind::{Kind, Options, Product};
 pub(crate) use source::{Source, provenance};
 

@@ -3,20 +3,16 @@
 use std::path::Path;
 
 use facetflow_format::HeightMap;
-use plotters::prelude::*;
 
 use super::key::{Item, Key};
 use super::layout::{GUTTER, widened};
-use super::palette;
+use super::{map, palette};
 use crate::error::{Error, Result, refuse};
 use crate::options::Options;
 use crate::output::{self, Numbers, Rendered};
-use crate::page::{Image, MM, Picture, Rect, Rgb};
-use crate::sheet::{MARGIN, Sheet, rule};
+use crate::page::{MM, Rect, Rgb};
+use crate::sheet::{MARGIN, Sheet};
 use crate::text::{self, number};
-
-/// For points that were not measured; it is on neither colour bar.
-const MISSING: Rgb = [128, 128, 128];
 
 /// Draws a scan, its fit on the same grid and their difference, side by side.
 ///
@@ -51,13 +47,7 @@ pub fn draw_fit(
     // A few spikes must not wash out the rest.
     let rank = (misses.len() - 1) * 995 / 1000;
     let reach = *misses.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let known = scan.heights.iter().chain(&fit.heights).filter(|height| height.is_finite());
-    let heights =
-        options.height_range.unwrap_or_else(|| {
-            widened(known.fold([f64::MAX, f64::MIN], |[low, high], &height| {
-                [low.min(height), high.max(height)]
-            }))
-        });
+    let heights = options.height_range.unwrap_or_else(|| map::range(scan.heights.iter().chain(&fit.heights)));
 
     let sheet = Sheet::new(&Options { columns: None, ..options.clone() }, 3, None)?;
     let unit = scan.unit.as_deref();
@@ -72,29 +62,18 @@ pub fn draw_fit(
         (heading.trim_end(), &difference, widened([-reach, reach]), palette::difference),
     ];
     let (top, footer) = (sheet.top() + sheet.leading() + MM / 3, sheet.em * 3 + MARGIN);
-    let (cell, aspect) = ((sheet.inner_width() + GUTTER) / 3 - GUTTER, scan.size[1] / scan.size[0]);
-    let width =
-        cell.min((f64::from(sheet.height.unwrap_or(240 * MM) - top - footer) / aspect) as i32);
-    let height = ((f64::from(width) * aspect).round() as i32).max(1);
+    let cell = (sheet.inner_width() + GUTTER) / 3 - GUTTER;
+    let (width, height) = map::fitted_into(scan, cell, sheet.height.unwrap_or(240 * MM) - top - footer);
     sheet.check_room(cell, width.max(height))?;
     let page = sheet.page(top + height + footer, |area| {
         for (index, (heading, values, range, ramp)) in maps.into_iter().enumerate() {
             let place = Rect {
                 left: MARGIN + index as i32 * (cell + GUTTER),
                 top,
-                width: width.max(1),
+                width,
                 height,
             };
-            let colour = |value: &f64| {
-                if value.is_finite() {
-                    ramp((value - range[0]) / (range[1] - range[0]))
-                } else {
-                    MISSING
-                }
-            };
-            let rgb = values.chunks(columns).rev().flatten().flat_map(colour).collect();
-            area.draw(&Picture::new(place, Image { width: columns, height: rows, rgb }))?;
-            area.draw(&Rectangle::new(place.corners(), rule()))?;
+            map::paint(area, place, values, columns, range, ramp)?;
             sheet.heading(area, index, heading, (place.left, sheet.top()), cell)?;
             let item = match index {
                 0 => Item::scale_bar(f64::from(place.width) / scan.size[0], place.width, unit),

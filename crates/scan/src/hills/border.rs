@@ -1,46 +1,77 @@
 //! Closes the border: the hills run on into a margin, where they meet their periodic images.
 
-use facetflow_generate::{Error, Face, Relief, Solid, sculpt};
+use facetflow_generate::{Error, Relief, sculpt};
 use facetflow_surface::Surface;
 
 use super::Envelope;
-use super::model::{Linear, Plane, least};
+use super::floor::scatter;
+use super::mixed::Pits;
+use super::model::{Linear, Model, Plane, least};
 use crate::{Vector, dot};
+
+/// How often a margin with a fence is widened before the surface is given up.
+const MOST_WIDENINGS: usize = 4;
+
+/// From a box to itself and to each of the eight around it.
+pub(super) fn shifts(domain: Vector) -> impl Iterator<Item = Vector> + Clone {
+    (0..9).map(move |i| [f64::from(i % 3 - 1) * domain[0], f64::from(i / 3 - 1) * domain[1]])
+}
 
 impl Envelope {
     /// The periodic surface, in a box just large enough to leave the scan of `size` as fitted.
-    pub fn close(mut self, size: Vector) -> Result<Surface, Error> {
-        let rise = self.model.steepest() * self.grid.step();
-        self.trim(rise);
-        let mut margin = 4.0 * self.grid.step();
-        while self.is_intruded(size.map(|side| side + margin), rise) {
+    pub fn close(mut self, size: Vector, pits: &Pits, notes: &mut Vec<String>) -> Result<Surface, Error> {
+        let closing = std::mem::take(&mut self.model.closing);
+        if !closing.is_empty() {
+            notes.push(format!(
+                "its orientations do not surround zero, so the facets end in the margin, against {} more",
+                closing.len()
+            ));
+        }
+        self.model.gradients.extend(closing);
+        let floor = self.bound_floor(size);
+        self.trim();
+        let clearance = self.rise() + pits.depth;
+        let mesas = self.model.hills.iter().take_while(|faces| floor.is_some_and(|top| faces.contains(&top))).count();
+        let sculpt = |model: &Model, margin: f64, share: bool| {
+            let mut solids = model.solids(Relief::Hill, share.then_some(0));
+            solids.splice(mesas..mesas, pits.solids.iter().cloned());
+            sculpt(&model.gradients, size.map(|side| side + margin), &solids)
+        };
+        let domain = |margin: f64| size.map(|side| side + margin);
+        let mut margin = 4.0 * self.grid.step() + floor.map_or(0.0, |top| self.floor_margin(top, size));
+        margin += pits.overhang;
+        while self.is_intruded(0, domain(margin), clearance) {
             margin *= 1.1;
         }
-        let mut result = self.sculpt(size.map(|side| side + margin));
-        // The faces of a lone hill can run into their own images. A hill in the margin's corner,
-        // too low to reach the scan, parts them once the margin is wide enough to lay it bare.
-        let post = self.model.hills.len();
-        for _ in 0..5 {
-            if result.is_err() {
-                margin = 1.5 * margin + size[0].max(size[1]) / 4.0;
-                let (anchor, height, first) =
-                    (size.map(|side| side + margin / 2.0), self.floor, self.model.planes.len());
-                let corners = self.model.corners().into_iter();
-                self.model.planes.extend(corners.map(|orientation| Plane {
-                    orientation,
-                    anchor,
-                    height,
-                }));
-                self.model.hills.truncate(post);
-                self.model.hills.push((first..self.model.planes.len()).collect());
-                result = self.sculpt(size.map(|side| side + margin));
+        let mut result = sculpt(&self.model, margin, true);
+        let unfenced = self.model.clone();
+        for _ in 0..=MOST_WIDENINGS {
+            if result.is_ok() {
+                return result;
             }
+            loop {
+                margin = 1.2 * margin + size[0].max(size[1]) / 16.0;
+                self.model.clone_from(&unfenced);
+                self.add_fence(size, margin);
+                if !self.is_intruded(unfenced.hills.len(), domain(margin), clearance) {
+                    break;
+                }
+                if margin > 16.0 * size[0].max(size[1]) {
+                    return result;
+                }
+            }
+            result = sculpt(&self.model, margin, true);
         }
-        result
+        // Shared planes can, rarely, meet in a way that no nudge unfolds.
+        result.or_else(|_| {
+            notes.push("a facet that runs over several hills had to be split among them".into());
+            sculpt(&self.model, margin, false)
+        })
     }
 
     /// Nothing was measured of a hill beyond the border, so it is cut back to near its own points.
-    fn trim(&mut self, rise: f64) {
+    pub(super) fn trim(&mut self) {
+        let rise = self.rise();
         let corners = self.model.corners();
         // For each hill and outermost orientation, the least offset that clears the hill's points.
         let mut offsets = vec![vec![f64::NEG_INFINITY; corners.len()]; self.model.hills.len()];
@@ -50,7 +81,7 @@ impl Envelope {
             let around = [(i.wrapping_sub(2), j), (i + 2, j), (i, j.wrapping_sub(2)), (i, j + 2)];
             // Inside the scan, a narrow tip can run on between the points.
             let at_rim = around.iter().any(|&(i, j)| self.grid.height(i, j).is_nan());
-            let height = top.height + rise * if at_rim { 3.0 } else { 6.0 };
+            let height = top.height + rise * (scatter(hill) + if at_rim { 3.0 } else { 6.0 });
             for (offset, &corner) in offsets[hill].iter_mut().zip(&corners) {
                 *offset = offset.max(height - dot(self.model.gradients[corner], point.place));
             }
@@ -80,11 +111,10 @@ impl Envelope {
         self.redraw();
     }
 
-    /// Whether a periodic image of a hill comes within `clearance` of the envelope over the scan.
-    fn is_intruded(&self, domain: Vector, clearance: f64) -> bool {
-        let shifts = (0..9)
-            .filter(|&i| i != 4)
-            .map(|i| [f64::from(i % 3 - 1) * domain[0], f64::from(i / 3 - 1) * domain[1]]);
+    /// Whether a hill from number `first` on, or an image of it, comes within `clearance` of the
+    /// envelope over the scan. With `first` zero, these are the scan's own hills, and only images count.
+    fn is_intruded(&self, first: usize, domain: Vector, clearance: f64) -> bool {
+        let shifts = shifts(domain).filter(|&shift| first > 0 || shift != [0.0; 2]);
         let intrudes = |faces: &Vec<usize>, shift: Vector| {
             let moved = |plane: Linear| Linear {
                 offset: plane.offset + clearance - dot(plane.gradient, shift),
@@ -98,26 +128,6 @@ impl Envelope {
                     && points.any(|(point, top)| least(&planes, point.place) > top.height)
             })
         };
-        self.model.hills.iter().any(|faces| shifts.clone().any(|shift| intrudes(faces, shift)))
-    }
-
-    /// Shared planes can, rarely, meet in a way that no nudge unfolds. Then they are kept apart.
-    fn sculpt(&self, domain: Vector) -> Result<Surface, Error> {
-        self.sculpt_sharing(domain, true).or_else(|_| self.sculpt_sharing(domain, false))
-    }
-
-    fn sculpt_sharing(&self, domain: Vector, share: bool) -> Result<Surface, Error> {
-        let model = &self.model;
-        let users = model.users();
-        let solid = |faces: &Vec<usize>| {
-            let face = |&number: &usize| {
-                let plane = model.planes[number];
-                let face =
-                    Face::new(plane.orientation, [plane.anchor[0], plane.anchor[1], plane.height]);
-                if share && users[number].len() > 1 { face.shared(number) } else { face }
-            };
-            Solid::new(Relief::Hill, faces.iter().map(face))
-        };
-        sculpt(&model.gradients, domain, &model.hills.iter().map(solid).collect::<Vec<_>>())
+        self.model.hills[first..].iter().any(|faces| shifts.clone().any(|shift| intrudes(faces, shift)))
     }
 }

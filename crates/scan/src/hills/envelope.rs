@@ -3,11 +3,12 @@
 use rayon::prelude::*;
 
 use super::model::{Linear, Model, footprint};
+use super::rounding::Rounding;
 use crate::grid::Grid;
 use crate::{Vector, dot};
 
 const SIDE: usize = 8;
-/// The owner of a point that no hill lifts above the floor.
+/// The owner of a point that no hill lifts above the bottom.
 const BARE: u32 = u32::MAX;
 
 /// A measured point of the map.
@@ -17,6 +18,12 @@ pub(super) struct Point {
     pub height: f64,
     /// Its column and row.
     pub cell: [u32; 2],
+}
+
+impl Point {
+    pub fn index(&self, grid: &Grid) -> usize {
+        self.cell[1] as usize * grid.columns + self.cell[0] as usize
+    }
 }
 
 /// The envelope at a point.
@@ -48,20 +55,45 @@ pub(super) struct Block {
     pub lowest: f64,
     pub drawing: Drawing,
     centre: Vector,
-    /// At least every hill that rises above the floor here.
+    /// At least every hill that rises above the bottom here.
     hills: Vec<usize>,
 }
 
+impl Block {
+    /// Takes other heights to fit, out of one for each point of the grid.
+    pub fn aim_at(&mut self, heights: &[f64], grid: &Grid) {
+        self.points.iter_mut().for_each(|point| point.height = heights[point.index(grid)]);
+        self.lowest = self.points.iter().map(|point| point.height).fold(f64::INFINITY, f64::min);
+        self.drawing.misfit = self.misfit(&self.drawing.tops);
+    }
+
+    fn misfit(&self, tops: &[Top]) -> f64 {
+        self.points.iter().zip(tops).map(|(point, top)| (point.height - top.height).powi(2)).sum()
+    }
+}
+
+/// The block that holds one of the grid's points.
+pub(super) fn block_of(grid: &Grid, index: usize) -> usize {
+    index / grid.columns / SIDE * grid.columns.div_ceil(SIDE) + index % grid.columns / SIDE
+}
+
 #[derive(Clone)]
-pub(crate) struct Envelope {
+pub(super) struct Envelope {
+    /// The map as measured. The blocks hold the heights that are fitted.
     pub grid: Grid,
+    /// How those differ from it, if the probe rounds edges.
+    pub rounding: Option<Rounding>,
+    /// False once rounding has proved a poor account of the misfit.
+    pub may_be_rounded: bool,
+    /// The share of the map that a floor covers, if one was laid.
+    pub floor_share: f64,
     pub(super) model: Model,
     pub(super) blocks: Vec<Block>,
     /// How many points are not missing.
     pub(super) count: f64,
     pub(super) roughness: f64,
     /// A height below the whole map. Hills are ignored where they are lower.
-    pub(super) floor: f64,
+    pub(super) bottom: f64,
     /// The squared misfit that a plane must remove to be kept.
     pub price: f64,
     /// From a block's centre to its farthest point.
@@ -95,9 +127,12 @@ impl Envelope {
         let roughness = grid.roughness([0.0; 2]);
         let mut envelope = Envelope {
             grid: grid.clone(),
-            model: Model { gradients, planes: Vec::new(), hills: Vec::new() },
+            rounding: None,
+            floor_share: 0.0,
+            may_be_rounded: true,
+            model: Model::new(gradients),
             count: blocks.iter().map(|block| block.points.len() as f64).sum(),
-            floor: blocks.iter().map(|block| block.lowest).fold(f64::INFINITY, f64::min)
+            bottom: blocks.iter().map(|block| block.lowest).fold(f64::INFINITY, f64::min)
                 - 0.5 * roughness,
             blocks,
             roughness,
@@ -106,6 +141,11 @@ impl Envelope {
         };
         envelope.redraw();
         envelope
+    }
+
+    /// What the steepest facet rises from one point to the next.
+    pub fn rise(&self) -> f64 {
+        self.model.steepest() * self.grid.step()
     }
 
     /// The sum of squared differences from the map.
@@ -155,14 +195,14 @@ impl Envelope {
         plane.at(block.centre) - dot(plane.gradient.map(f64::abs), self.half) > height
     }
 
-    /// The blocks where a hill may rise above the floor, each with a bound on its height there.
+    /// The blocks where a hill may rise above the bottom, each with a bound on its height there.
     pub(super) fn reach<'a>(
         &'a self,
         planes: &'a [Linear],
     ) -> impl Iterator<Item = (usize, f64)> + 'a {
         let grid = &self.grid;
         let map = [grid.origin, grid.place(grid.columns - 1, grid.rows - 1)];
-        let bounds = footprint(planes, self.floor, map).filter(|_| !planes.is_empty());
+        let bounds = footprint(planes, self.bottom, map).filter(|_| !planes.is_empty());
         let blocks = bounds.into_iter().flat_map(move |bounds| {
             let [low, high] = bounds.map(|corner| {
                 [0, 1].map(|axis| {
@@ -175,7 +215,7 @@ impl Envelope {
         });
         let bounded =
             blocks.map(|index| (index, self.bound(planes.iter().copied(), &self.blocks[index])));
-        bounded.filter(|&(_, bound)| bound > self.floor)
+        bounded.filter(|&(_, bound)| bound > self.bottom)
     }
 
     fn draw(&self, block: &Block) -> Drawing {
@@ -186,8 +226,8 @@ impl Envelope {
             standing.map(|&hill| (self.bound(planes(hill), block), hill)).collect();
         hills.sort_unstable_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1)));
         let mut tops =
-            vec![Top { height: self.floor, hill: BARE, plane: BARE }; block.points.len()];
-        let mut lowest = self.floor;
+            vec![Top { height: self.bottom, hill: BARE, plane: BARE }; block.points.len()];
+        let mut lowest = self.bottom;
         for (bound, hill) in hills {
             if bound <= lowest {
                 break;
@@ -210,13 +250,7 @@ impl Envelope {
                 lowest = lowest.min(top.height);
             }
         }
-        let misfit = block
-            .points
-            .iter()
-            .zip(&tops)
-            .map(|(point, top)| (point.height - top.height).powi(2))
-            .sum();
-        Drawing { tops, lowest, misfit }
+        Drawing { misfit: block.misfit(&tops), tops, lowest }
     }
 
     /// Draws everything anew, after the model has changed.
@@ -267,11 +301,20 @@ impl Envelope {
             .iter()
             .map(|(index, new)| new.misfit - self.blocks[*index].drawing.misfit)
             .sum();
-        if added <= allowance {
+        let is_taken = if self.rounding.is_some() {
+            // Rounding cannot make up for more than a fraction of a pixel's rise at each point.
+            let rise = self.rise();
+            let excusable = 0.1 * (drawings.len() * SIDE * SIDE) as f64 * rise * rise;
+            added <= allowance + excusable && self.try_rounded(drawings, allowance)
+        } else if added <= allowance {
             drawings.into_iter().for_each(|(index, drawing)| self.blocks[index].drawing = drawing);
+            true
         } else {
+            false
+        };
+        if !is_taken {
             edits.into_iter().for_each(|(hill, faces)| self.model.hills[hill] = faces);
         }
-        added <= allowance
+        is_taken
     }
 }

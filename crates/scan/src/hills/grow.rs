@@ -101,7 +101,7 @@ impl Envelope {
         slack: f64,
     ) -> Vec<usize> {
         // Growing in small steps first keeps the hill from running off as a thin ridge.
-        let mut step = 1.5 * self.model.steepest() * self.grid.step();
+        let mut step = 1.5 * self.rise();
         loop {
             rising.retain(|&face| {
                 let start = planes[face].offset;
@@ -110,7 +110,7 @@ impl Envelope {
                 planes[face].offset = stop.map_or(start + step, |offset| offset.max(start));
                 stop.is_none()
             });
-            if rising.is_empty() || step > 2.0 * (height - self.floor) {
+            if rising.is_empty() || step > 2.0 * (height - self.bottom) {
                 return rising;
             }
             step *= 2.5;

@@ -1,189 +1,129 @@
 //! Fits the upper envelope of convex hills to a map. Pits are hills of the map upside down.
 //!
-//! Rounds of falling tolerance add hills where the map stands above the envelope ([`grow`]), move
-//! the planes by least squares ([`polish`]), and take away what does not pay its price in squared
-//! misfit ([`simplify`]).
+//! The [`search`] starts from the [`floor`], if there is one. It adds hills where the map stands
+//! above the envelope ([`grow`]), moves the planes by least squares ([`polish`]), and takes away
+//! what does not pay its price ([`simplify`]), allowing for the [`rounding`] of edges.
+//! The [`tip`]'s widening is undone, and the [`border`] makes the result periodic.
 
 mod border;
 mod envelope;
+mod fence;
+mod floor;
 mod grow;
+mod mixed;
 mod model;
 mod polish;
+mod rounding;
+mod search;
 mod simplify;
+mod tip;
 
-pub(crate) use envelope::Envelope;
-
-use facetflow_generate::internal::Hull;
+use facetflow_surface::Surface;
 
 use crate::grid::Grid;
-use crate::orientations::snap;
-use crate::{Vector, mean, minus};
+use crate::{Error, Vector, minus};
+use envelope::Envelope;
+use mixed::Pits;
+pub(crate) use search::Search;
 
-const MOST_ROUNDS: usize = 16;
-/// Misfits below this share of the roughness are not pursued.
-const EXACT: f64 = 1e-3;
-/// What a plane must remove, in mean squared misfits per patch of correlated points.
-const PRICE: f64 = 10.0;
+/// A floor of this share of the map settles whether it has hills or pits.
+const WIDE_FLOOR: f64 = 0.1;
 
-/// One per cent more planes is worth having if it lowers the squared misfit by this many per cent.
-const THRIFT: f64 = 1.5;
-const LAVISH: f64 = 8.0;
-/// An orientation is rare if it covers less than this share of an equal part.
-const RARE: f64 = 0.5;
+/// The hills or pits that fit a map.
+pub(crate) struct Relief {
+    envelope: Envelope,
+    is_upside_down: bool,
+    tip_radius: Option<f64>,
+    /// The pits, upside down, of a floor that has hills too.
+    pits: Option<Envelope>,
+}
 
-impl Envelope {
-    /// Fits hills to `grid`. If `free`, the gradients are refined too.
-    pub fn fit(grid: &Grid, gradients: Vec<Vector>, free: bool, detail: f64) -> Envelope {
-        let mut envelope = Envelope::new(grid, gradients);
-        let tolerance = 0.4 * envelope.roughness;
-        envelope.price = tolerance * tolerance;
-        envelope.improve(tolerance, free, detail, MOST_ROUNDS);
-        // Many small features, each too cheap to add while the others are missing, can stall the
-        // fit of a sharp map. If they are there, a spell of low prices removes most of the misfit.
-        if envelope.deviation() > 3.0 * EXACT * envelope.roughness
-            && envelope.correlated_points() > 1.5
-        {
-            let mut lavish = envelope.clone();
-            lavish.price /= LAVISH;
-            lavish.improve(envelope.deviation(), free, LAVISH * detail, 2);
-            if lavish.deviation() < 0.4 * envelope.deviation() {
-                lavish.improve(2.0 * lavish.deviation(), free, detail, MOST_ROUNDS);
-                envelope = lavish;
-            }
-        }
-        envelope.simplify();
-        envelope.polish(free, 20);
-        envelope
-    }
+/// A fit as a periodic surface.
+pub(crate) struct Closed {
+    pub surface: Surface,
+    /// The orientations that were fitted.
+    pub gradients: Vec<Vector>,
+    /// If a tip's widening was undone: its radius, and the surface as that tip saw it.
+    pub tip: Option<(f64, Surface)>,
+}
 
-    fn improve(&mut self, mut tolerance: f64, free: bool, detail: f64, most_rounds: usize) {
-        for round in 0..most_rounds {
-            let before = self.misfit();
-            self.grow(tolerance);
-            self.polish(free && round > 0, 6);
-            self.price = self.fair_price() / detail;
-            self.simplify();
-            self.polish(free, 3);
-            let least = (1.5 * self.deviation()).max(2.0 * EXACT * self.roughness);
-            let is_exact = self.deviation() < 0.1 * EXACT * self.roughness;
-            if is_exact || tolerance < 1.5 * least && self.misfit() >= 0.9 * before {
-                break;
-            }
-            tolerance = least.max(tolerance / 2.5).min(tolerance);
+pub(crate) fn fit(grid: &Grid, gradients: &[Vector], search: &Search) -> Result<Relief, Error> {
+    if let Some([hills, pits]) = mixed::split(grid, gradients, search.noise) {
+        let fixed = Search { free: false, ..*search };
+        let hills = Envelope::on_floor(&hills, gradients.to_vec(), search.noise);
+        let pits = Envelope::on_floor(&pits.upside_down(), negated(gradients), search.noise);
+        if hills.floor_share > WIDE_FLOOR && pits.floor_share > WIDE_FLOOR {
+            let (envelope, pits) = rayon::join(|| hills.fitted(&fixed), || pits.fitted(&fixed.unwatched()));
+            return Ok(Relief { envelope, is_upside_down: false, tip_radius: None, pits: Some(pits) });
         }
     }
-
-    /// The root-mean-square misfit.
-    fn deviation(&self) -> f64 {
-        (self.misfit() / self.count).sqrt()
+    let (mut envelope, is_upside_down) = hills_or_pits(grid, gradients, search);
+    if envelope.plane_count() < 2 {
+        return Err(Error::NotFaceted("no hill or pit of these orientations fits it".into()));
     }
-
-    /// A plane's price. Smooth misfit, as of rounded tips, could be cut without end by small
-    /// facets that are not there, so neighbouring misfits that agree count as one.
-    fn fair_price(&self) -> f64 {
-        let variance = (self.misfit() / self.count).max((EXACT * self.roughness).powi(2));
-        let points_per_plane = self.count / self.plane_count().max(1) as f64;
-        variance
-            * (PRICE * self.correlated_points().powi(2)).min(THRIFT * points_per_plane).max(PRICE)
+    let mut is_free = search.free;
+    if is_free {
+        envelope = envelope.without_spurious_orientations(&search.unwatched());
+        is_free = !envelope.snap_gradients();
     }
+    let tip_radius = envelope.tip_radius(up(is_upside_down)).filter(|_| search.removes_tip);
+    envelope.forget_rounding();
+    if tip_radius.is_none() {
+        envelope.polish(is_free, 20);
+    }
+    Ok(Relief { envelope, is_upside_down, tip_radius, pits: None })
+}
 
-    /// Fits again without the orientations that hardly show, and keeps that fit if it is nearly as
-    /// good. Noise and rounded edges make faint peaks that are no orientation.
-    pub fn without_rare_orientations(self, detail: f64) -> Envelope {
-        let mut areas = vec![0.0; self.model.gradients.len()];
-        for (plane, area) in self.model.planes.iter().zip(self.areas()) {
-            areas[plane.orientation] += area as f64;
-        }
-        let least = RARE * self.count / areas.len() as f64;
-        let common: Vec<_> = self
-            .model
-            .gradients
-            .iter()
-            .zip(&areas)
-            .filter(|(_, area)| **area >= least)
-            .map(|(g, _)| *g)
-            .collect();
-        if common.len() == areas.len() || Hull::new(&common).is_err() {
-            return self;
-        }
-        let simpler = Envelope::fit(&self.grid, common, true, detail);
-        if simpler.cost() < self.cost() + 0.2 && simpler.misfit() < 1.3 * self.misfit() {
-            simpler.without_rare_orientations(detail)
-        } else {
-            self
+/// The better of the two fits, and whether it is that of the map upside down.
+fn hills_or_pits(grid: &Grid, gradients: &[Vector], search: &Search) -> (Envelope, bool) {
+    let hills = Envelope::on_floor(grid, gradients.to_vec(), search.noise);
+    let pits = Envelope::on_floor(&grid.upside_down(), negated(gradients), search.noise);
+    let is_upside_down = match [&hills, &pits].map(|envelope| envelope.floor_share > WIDE_FLOOR) {
+        [true, false] => Some(false),
+        [false, true] => Some(true),
+        _ => trial_part(&hills).map(|part| hills_or_pits(&part, gradients, &search.unwatched()).1),
+    };
+    match is_upside_down {
+        Some(false) => (hills.fitted(search), false),
+        Some(true) => (pits.fitted(search), true),
+        None => {
+            let (hills, pits) = rayon::join(|| hills.fitted(search), || pits.fitted(&search.unwatched()));
+            if pits.cost() < hills.cost() { (pits, true) } else { (hills, false) }
         }
     }
+}
 
-    /// What decides between hills and pits. Planes and facets should also match one to one: a
-    /// lattice of pyramids can be cut from crossed grooves, which would chain its facets together.
-    pub fn cost(&self) -> f64 {
-        let variance = self.misfit() / self.count + (EXACT * self.roughness).powi(2);
-        let (regions, planes) = (self.region_count(), self.plane_count());
-        variance.ln()
-            + 2.0
-                * THRIFT
-                * ((2 * (regions + self.model.hills.len()) + regions.abs_diff(planes)) as f64).ln()
-    }
+/// Of a large map, enough to tell hills from pits: the middle, thinned to some 32 points a hill.
+fn trial_part(whole: &Envelope) -> Option<Grid> {
+    const SIDE: usize = 256;
+    let grid = &whole.grid;
+    let points_across_hill = 5.0 * whole.roughness / whole.rise();
+    let stride = (points_across_hill as usize / 32).min(grid.columns.min(grid.rows) / SIDE).max(1);
+    let part = (grid.heights.len() > 2 * SIDE * SIDE).then(|| grid.thinned(stride).cropped(SIDE))?;
+    (2 * part.points().count() > part.heights.len()).then_some(part)
+}
 
-    /// How many separate patches, each over two points wide, lie on one plane.
-    fn region_count(&self) -> usize {
-        let columns = self.grid.columns;
-        let mut planes = vec![None; self.grid.heights.len()];
-        for (point, top) in self.points() {
-            planes[point.cell[1] as usize * columns + point.cell[0] as usize] =
-                top.owner().map(|(_, plane)| plane);
+impl Relief {
+    /// Closes the border of a scan of `size`.
+    pub fn close(self, size: Vector, notes: &mut Vec<String>) -> Result<Closed, Error> {
+        let Relief { mut envelope, is_upside_down, tip_radius, pits } = self;
+        let pits = pits.map_or_else(Pits::default, |pits| pits.into_pits(size));
+        let upright = |surface: Surface| if is_upside_down { surface.upside_down() } else { surface };
+        let mut tip = None;
+        if let Some(radius) = tip_radius {
+            tip = Some((radius, upright(envelope.clone().close(size, &pits, &mut Vec::new())?)));
+            envelope.remove_tip(radius, up(is_upside_down));
         }
-        let around = |index: usize| {
-            [index.wrapping_sub(1), index + 1, index.wrapping_sub(columns), index + columns]
-        };
-        let is_inner = |index: usize| {
-            around(index).iter().all(|&other| {
-                planes.get(other).copied().flatten().is_none_or(|p| Some(p) == planes[index])
-            })
-        };
-        let mut unseen: Vec<bool> =
-            (0..planes.len()).map(|index| planes[index].is_some() && is_inner(index)).collect();
-        let mut regions = 0;
-        for start in 0..unseen.len() {
-            regions += usize::from(unseen[start]);
-            let mut front = vec![start];
-            while let Some(index) = front.pop() {
-                if unseen.get_mut(index).is_some_and(std::mem::take) {
-                    front.extend(around(index));
-                }
-            }
-        }
-        regions
+        let fitted = envelope.model.gradients.len();
+        let surface = upright(envelope.close(size, &pits, notes)?);
+        Ok(Closed { gradients: surface.gradients()[..fitted].to_vec(), surface, tip })
     }
+}
 
-    /// Takes `tilt` out of the map and the hills alike.
-    pub fn untilt(&mut self, tilt: Vector) {
-        let mut grid = self.grid.clone();
-        grid.subtract(0.0, tilt);
-        let mut model = self.model.clone();
-        model.gradients.iter_mut().for_each(|gradient| *gradient = minus(*gradient, tilt));
-        model.planes.iter_mut().for_each(|plane| plane.height -= crate::dot(tilt, plane.anchor));
-        let price = self.price;
-        *self = Envelope::new(&grid, Vec::new());
-        (self.model, self.price) = (model, price);
-        self.redraw();
-    }
+fn up(is_upside_down: bool) -> f64 {
+    if is_upside_down { -1.0 } else { 1.0 }
+}
 
-    /// The middle of the gradients, which is zero for a level symmetric set.
-    pub fn centre(&self) -> Vector {
-        mean(&self.model.gradients)
-    }
-
-    /// Makes the gradients exactly related if they nearly are and the fit hardly suffers.
-    pub fn snap_gradients(&mut self) {
-        let Some(snapped) = snap(&self.model.gradients) else { return };
-        let (model, misfit) = (self.model.clone(), self.misfit());
-        self.model.gradients = snapped;
-        self.redraw();
-        self.polish(false, 10);
-        if self.misfit() > 1.1 * misfit + self.count * (EXACT * self.roughness).powi(2) {
-            self.model = model;
-            self.redraw();
-        }
-    }
+fn negated(gradients: &[Vector]) -> Vec<Vector> {
+    gradients.iter().map(|&gradient| minus([0.0; 2], gradient)).collect()
 }

@@ -21,6 +21,7 @@ impl Envelope {
                 break;
             }
         }
+        self.sharpen();
     }
 
     fn step(&mut self, free: bool, damping: f64) {
@@ -42,9 +43,11 @@ impl Envelope {
             scatter.add(sums.scatter());
             *count += sums.count;
         }
+        let commonest = pooled.iter().map(|(_, count)| *count).fold(0.0, f64::max);
+        let least = (0.005 * (self.count - commonest)).max(8.0);
         for (gradient, (scatter, count)) in self.model.gradients.iter_mut().zip(pooled) {
             // An orientation that hardly shows would wander.
-            if let Some(turn) = scatter.gradient().filter(|_| free && count > 0.005 * self.count) {
+            if let Some(turn) = scatter.gradient().filter(|_| free && count > least) {
                 *gradient = [0, 1].map(|axis| gradient[axis] + damping * turn[axis]);
             }
         }

@@ -1,6 +1,6 @@
 //! Takes away hills and planes that do not pay their price.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Envelope;
 use super::model::{Plane, least};
@@ -8,9 +8,13 @@ use super::model::{Plane, least};
 /// What a plane or hill that shows nowhere is allowed to cost, as a share of the price.
 const UNSEEN: f64 = 0.1;
 
+/// A hill that shares no plane makes at least this many facets, if only between the points.
+const FEWEST_FACETS: f64 = 3.0;
+
 impl Envelope {
     pub(super) fn simplify(&mut self) {
         self.remove_hills();
+        self.merge_hills();
         self.join_planes();
         self.remove_faces();
         self.model.hills.retain(|faces| !faces.is_empty());
@@ -33,11 +37,38 @@ impl Envelope {
             self.model.hills[hill].iter().map(|&plane| areas[plane]).sum::<usize>()
         });
         for hill in order {
-            let own = self.model.hills[hill]
-                .iter()
-                .filter(|&&plane| areas[plane] > 0 && users[plane].len() == 1);
-            let allowance = self.price * (own.count() as f64).max(0.5);
+            let faces = &self.model.hills[hill];
+            let own = faces.iter().filter(|&&plane| users[plane].len() == 1);
+            let shown = own.clone().filter(|&&plane| areas[plane] > 0).count();
+            let least = if own.count() == faces.len() { FEWEST_FACETS } else { 0.5 };
+            let allowance = self.price * (shown as f64).max(least);
             self.try_edit(vec![(hill, Vec::new())], allowance);
+        }
+    }
+
+    /// A hill with rounded corners starts as two that cross, and leave a notch in each corner.
+    fn merge_hills(&mut self) {
+        let mut owners = vec![None; self.grid.heights.len()];
+        for (point, top) in self.points() {
+            owners[point.index(&self.grid)] = top.owner();
+        }
+        let mut pairs = BTreeSet::new();
+        for (index, owner) in owners.iter().enumerate() {
+            let Some((hill, _)) = *owner else { continue };
+            for (other, _) in self.grid.neighbours(index).filter_map(|next| owners[next]) {
+                if hill < other {
+                    pairs.insert([hill, other]);
+                }
+            }
+        }
+        let areas = self.areas();
+        let reach = 3.0 * self.rise();
+        for [first, second] in pairs {
+            let Some(merged) = self.model.enclosing(first, second, reach) else { continue };
+            let [a, b] = [first, second].map(|hill| &self.model.hills[hill]);
+            let gone = a.iter().chain(b).filter(|plane| !merged.contains(plane));
+            let saved = gone.filter(|&&plane| areas[plane] > 0).count().max(1);
+            self.try_edit(vec![(first, merged), (second, Vec::new())], saved as f64 * self.price);
         }
     }
 

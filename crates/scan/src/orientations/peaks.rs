@@ -15,17 +15,21 @@ const MAJOR_PROMINENCE: f64 = 1.4;
 const MAJOR: f64 = 0.3;
 /// The least weight near a peak.
 const FAINTEST: f64 = 0.002;
+/// A peak within this share of the typical slope from the floor is the rounded foot of the hills.
+const FOOT: f64 = 0.5;
+/// Where there are few samples off the floor, this many can gather by chance.
+const FEWEST_SAMPLES: f64 = 25.0;
 
 /// The distinct peaks, in order of angle.
 pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
     let bandwidth = (BANDWIDTH * slopes.typical).max(slopes.blur);
     let bin = bandwidth / BINS_PER_BANDWIDTH;
     let steepest =
-        quantile(slopes.samples.iter().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
+        quantile(slopes.relief().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
     let half = ((steepest / bin) as usize + 8).min(MOST_BINS / 2);
     let side = 2 * half + 1;
     let mut density = vec![0.0; side * side];
-    for &(gradient, weight) in &slopes.samples {
+    for &(gradient, weight) in slopes.relief() {
         let [i, j] = gradient.map(|g| (g / bin).round() + half as f64);
         if i.min(j) >= 1.0 && i.max(j) < (side - 1) as f64 {
             density[j as usize * side + i as usize] += weight;
@@ -40,11 +44,15 @@ pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
     }
     let gradient =
         |index: usize| [index % side, index / side].map(|i| (i as f64 - half as f64) * bin);
-    let mut peaks: Vec<Vector> = Vec::new();
+    let relief = slopes.samples_of_relief();
+    let is_sparse = 4 * relief < slopes.samples.len();
+    let faintest = if is_sparse { (FEWEST_SAMPLES / relief as f64).clamp(FAINTEST, 0.03) } else { FAINTEST };
+    let mut peaks: Vec<Vector> = Vec::from_iter(slopes.floor());
     for summit in summits(&density, side).into_iter().take(4 * MOST_ORIENTATIONS) {
         let peak = climb(slopes, gradient(summit), bandwidth);
         let apart = peaks.iter().all(|&other| length(minus(other, peak)) > 2.0 * bandwidth);
-        if apart && slopes.share(&[peak]) >= FAINTEST && peaks.len() < MOST_ORIENTATIONS {
+        let is_foot = slopes.floor().is_some_and(|floor| length(minus(floor, peak)) < FOOT * slopes.typical);
+        if apart && !is_foot && slopes.share(&[peak]) >= faintest && peaks.len() < MOST_ORIENTATIONS {
             peaks.push(peak);
         }
     }

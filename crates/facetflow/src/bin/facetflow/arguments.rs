@@ -104,7 +104,7 @@ pub enum Command {
         "render tables --plot area --y-scale log -o area.pdf",
     ))]
     Render {
-        /// .facets files, or folders that `analyze` wrote
+        /// .facets files, height maps, or folders that `analyze` wrote
         #[arg(required = true)]
         inputs: Vec<PathBuf>,
         /// The figure to write: .png, .svg or .pdf, or .gif for an animation

@@ -92,7 +92,7 @@ pub(crate) fn dispatch(command: Command, console: &Console) -> Result<(), Failur
         }
         Command::Convert { input, output, options } => {
             console.progress(0.0, "converting");
-            console.outcome(stage::convert(&input, &output, &options)?)
+            console.outcome(stage::convert_with_progress(&input, &output, &options, console)?)
         }
         Command::Inspect { input, .. } if input.is_dir() => inspect::tables(&input, console),
         Command::Inspect { input, options } if inspect_map::applies(&input, &options)? => {

@@ -1,51 +1,13 @@
 //! Fits of maps sampled from known surfaces, and refusals of maps that have no facets.
 
-use facetflow_format::{HeightMap, Provenance, sample_window};
-use facetflow_generate::generate;
+use facetflow_format::{HeightMap, Provenance};
 use facetflow_generate::internal::Random;
-use facetflow_scan::{Error, Fit, fit};
+use facetflow_scan::{Error, Fit, fit, fit_with_progress};
 use facetflow_surface::Surface;
-use serde_json::{Value, json};
+use serde_json::json;
 
-const POINTS: usize = 80;
-
-/// A generated surface, and a map of part of it, which is therefore not periodic.
-fn known(options: Value) -> (Surface, HeightMap) {
-    let surface = generate(&serde_json::from_value(options).unwrap()).unwrap();
-    let [width, depth] = surface.domain().map(|side| 0.8 * side);
-    let map = sample_window(&surface, [0.0, 0.0, width, depth], POINTS, POINTS);
-    (surface, map)
-}
-
-fn pyramids() -> (Surface, HeightMap) {
-    known(json!({ "symmetry": "fourfold", "facets": 100, "seed": 1 }))
-}
-
-fn drawn(height: impl Fn(f64, f64) -> f64) -> HeightMap {
-    let place = |index: usize| (index as f64 + 0.5) * 10.0 / POINTS as f64;
-    let heights = (0..POINTS * POINTS).map(|i| height(place(i % POINTS), place(i / POINTS)));
-    HeightMap::new(POINTS, POINTS, [10.0; 2], heights.collect())
-}
-
-fn changed(map: &HeightMap, mut change: impl FnMut([f64; 2], f64) -> f64) -> HeightMap {
-    let mut new = map.clone();
-    for (index, height) in new.heights.iter_mut().enumerate() {
-        *height = change(map.position(index % map.columns, index / map.columns), *height);
-    }
-    new
-}
-
-fn fitted(map: &HeightMap, options: Value) -> Fit {
-    let fit = fit(map, &serde_json::from_value(options).unwrap()).unwrap();
-    fit.surface.check().unwrap();
-    fit
-}
-
-fn assert_same_gradients(found: &[[f64; 2]], expected: &[[f64; 2]], tolerance: f64) {
-    let is_found =
-        |e: &[f64; 2]| found.iter().any(|f| (f[0] - e[0]).hypot(f[1] - e[1]) < tolerance);
-    assert!(found.len() == expected.len() && expected.iter().all(is_found), "{found:?}");
-}
+use crate::support::*;
+use crate::synthetic::{self, CONDITIONS, KINDS, Score, gaussian};
 
 /// The true facets inside the scan and over ten points large come back with their areas, and few others do.
 fn assert_recovers(fit: &Fit, truth: &Surface) {
@@ -204,16 +166,27 @@ fn maps_without_facets_say_so() {
     for map in [drawn(|_, _| 0.0), drawn(|_, _| 2.3), drawn(|x, y| 0.3 * x - y), rounded, noise] {
         assert!(matches!(refusal(map), Error::Flat(_)));
     }
+    let mut rough = |wavenumber: f64| {
+        let waves: Vec<[f64; 3]> = (0..60).map(|_| [0; 3].map(|_| gaussian(&mut random))).collect();
+        let wave = |x: f64, y: f64, [p, q, phase]: [f64; 3]| (wavenumber * (p * x + q * y) + 9.0 * phase).sin();
+        drawn(|x, y| waves.iter().map(|&each| wave(x, y, each)).sum::<f64>() / (5.0 * wavenumber))
+    };
     let cell = |x: f64| x.rem_euclid(3.1) - 1.55;
-    for map in [
+    for (index, map) in [
         drawn(|x, y| (1.5 * x).sin() + (1.3 * y).sin()),
         drawn(|x, y| (1.5 * x).sin() * (1.3 * y).sin()),
         drawn(|x, y| cell(x).powi(2) + cell(y).powi(2)),
         drawn(|x, y| cell(x).hypot(cell(y))),
-        drawn(|x, _| cell(x).abs()),
+        drawn(|x, y| (2.5 * x + 0.4 * y).sin()),
+        drawn(|_, y| (2.5 * y).sin()),
+        drawn(|x, y| (1.0 - cell(x).hypot(cell(y))).max(0.0)),
+        drawn(|x, y| (-3.0 * (cell(x).powi(2) + cell(y).powi(2))).exp()),
+        rough(1.0),
+        rough(3.0),
+        rough(10.0),
         drawn(|x, y| (x / 3.0 + y / 7.0).floor()),
-    ] {
-        assert!(matches!(refusal(map), Error::NotFaceted(_)));
+    ].into_iter().enumerate() {
+        assert!(matches!(fit(&map, &Default::default()), Err(Error::NotFaceted(_))), "map {index}");
     }
     let wrong_units = changed(&pyramids().1, |_, z| z * 1e-6);
     for (map, cause) in [
@@ -224,4 +197,47 @@ fn maps_without_facets_say_so() {
         let error = refusal(map);
         assert!(error.is_input_error() && error.to_string().contains(cause), "{error}");
     }
+}
+
+/// One seed of the study in docs/scans.md.
+#[test]
+fn synthetic_scans_give_their_statistics() {
+    let mut bad = Vec::new();
+    for (name, artefacts) in CONDITIONS {
+        for kind in KINDS {
+            let truth = synthetic::scan(kind, artefacts, 192, 32.0, 1);
+            let score = Score::new(&fitted(&truth.map, json!({})), &truth.areas);
+            bad.extend((!score.is_good()).then_some((kind, name, score)));
+        }
+    }
+    assert!(10 * bad.len() <= CONDITIONS.len() * KINDS.len(), "{bad:?}");
+}
+
+#[test]
+fn a_substrate_with_no_mirror_line_fits_only_the_right_way_round() {
+    let indices = json!({ "miller": "100", "substrate": "135" });
+    let (_, map) = known(json!({ "miller": "100", "substrate": "135", "facets": 60 }));
+    assert!(fitted(&map, indices.clone()).report.residual < 0.01);
+    let mut mirrored = map.clone();
+    mirrored.heights = map.heights.chunks(map.columns).rev().flatten().copied().collect();
+    let wrong = fit(&mirrored, &serde_json::from_value(indices).unwrap());
+    assert!(wrong.ok().is_none_or(|fit| fit.report.residual > 0.03 && !fit.report.notes.is_empty()));
+}
+
+#[test]
+fn slopes_that_no_probe_measures_are_warned_of() {
+    let warns = |factor: f64| {
+        let fit = fitted(&changed(&pyramids().1, |_, z| factor * z), json!({}));
+        fit.report.notes.iter().any(|note| note.contains("check the units"))
+    };
+    assert_eq!([7e-4, 0.02, 3.0, 700.0].map(warns), [true, false, false, true]);
+}
+
+#[test]
+fn progress_only_rises() {
+    let seen = std::sync::Mutex::new(Vec::new());
+    let watch = |done, _: &str| seen.lock().unwrap().push(done);
+    fit_with_progress(&pyramids().1, &Default::default(), &watch).unwrap();
+    let seen = seen.into_inner().unwrap();
+    assert!(seen.len() > 3 && seen.is_sorted() && seen[seen.len() - 1] <= 1.0, "{seen:?}");
 }
