@@ -120,7 +120,8 @@ def main() -> None:
             4,
         )
         top_first = np.loadtxt(afm, encoding="utf-8") * 1e6
-        check_scan(folder, afm, [], top_first[::-1], 5.02, 0.20, 8)
+        # With its bow left in, the scan can be compared with the surface as it stands.
+        check_scan(folder, afm, ["--level=plane"], top_first[::-1], 5.02, 0.20, 8)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ const CELL: f64 = 32.0;
 
 fn main() -> Result<(), std::num::ParseIntError> {
     let argument = |place, default| std::env::args().nth(place).map_or(Ok(default), |a| a.parse());
-    let (first, count): (u64, u64) = (argument(1, 1)?, argument(2, 5)?);
+    let (first, count): (u64, u64) = (argument(1, 4)?, argument(2, 3)?);
     let (mut good, mut all) = (0, 0);
     println!("| artefacts | pyramids | huts | pits | mesas |\n|---|---|---|---|---|");
     for (name, artefacts) in CONDITIONS {

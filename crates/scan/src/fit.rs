@@ -120,7 +120,13 @@ impl Levelled {
         let mut grid = survey.distortion.removed_from(&grid);
         let oriented = orient(&grid, plane, &survey, options, notes)?;
         offset += grid.subtract_tilt(minus(oriented.tilt, plane));
-        Ok(Levelled { grid, oriented, offset, noise: survey.slopes.noise, distortion: survey.distortion })
+        Ok(Levelled {
+            grid,
+            oriented,
+            offset,
+            noise: survey.slopes.noise,
+            distortion: survey.distortion,
+        })
     }
 
     /// Levels every point of the map. Where it was thinned, a line's offset is taken from the fit.
@@ -131,7 +137,8 @@ impl Levelled {
         let mut grid = distortion.removed_about(whole, self.grid.middle());
         grid.subtract(self.offset, self.oriented.tilt);
         let Some(lines) = lines else { return grid };
-        let misfits = Grid { heights: grid.heights.iter().zip(fitted).map(|(a, b)| a - b).collect(), ..grid };
+        let misfits =
+            Grid { heights: grid.heights.iter().zip(fitted).map(|(a, b)| a - b).collect(), ..grid };
         let offset = |line: usize| {
             let along = (0..lines.length(&grid)).map(|along| lines.height(&misfits, line, along));
             median(along.filter(|misfit| !misfit.is_nan()))
@@ -182,7 +189,8 @@ fn assess(
         pairs.clone().map(|(height, fitted)| (height - fitted) * (height - fitted)).sum();
     let residual = (misfit / pairs.count() as f64).sqrt() / roughness;
     let noise = (levelled.noise / roughness).powi(2);
-    let are_ridges = options.orientations()?.is_none() && surface.gradients().len() > gradients.len();
+    let are_ridges =
+        options.orientations()?.is_none() && surface.gradients().len() > gradients.len();
     let worst = if are_ridges { WORST_OF_RIDGES } else { WORST_RESIDUAL };
     if residual.is_nan() || residual.powi(2) - noise > worst.powi(2) * (1.0 - noise) {
         return Err(Error::NotFaceted(format!(
@@ -225,6 +233,8 @@ fn count_measured(fit: &mut Fit) {
     let tiny = count(&provenance) - measured;
     fit.report.measured_facets = measured;
     if tiny > 0 {
-        fit.report.notes.push(format!("facets smaller than a pixel, left out of statistics: {tiny}"));
+        fit.report
+            .notes
+            .push(format!("facets smaller than a pixel, left out of statistics: {tiny}"));
     }
 }

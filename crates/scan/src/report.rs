@@ -20,7 +20,7 @@ pub struct Report {
     pub facets: usize,
     /// The facets wholly inside the scan and at least a pixel large, which alone enter statistics.
     pub measured_facets: usize,
-    /// The width of the margin that closes the border.
+    /// The width along x of the margin that closes the border.
     pub margin: f64,
     /// The map's heights are the surface's plus `offset + tilt · (x, y)`, and the bow,
     /// line offsets and tip's widening below, if any.

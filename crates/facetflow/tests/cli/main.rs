@@ -9,6 +9,7 @@ mod convergence;
 mod faults;
 mod file_systems;
 mod manual;
+mod maps;
 mod mistakes;
 mod pipelines;
 mod plugins;

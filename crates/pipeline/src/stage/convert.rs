@@ -129,7 +129,12 @@ fn map(input: &Path, output: &Path, options: &ConvertOptions) -> Result<Outcome>
     })
 }
 
-fn scan(input: &Path, output: &Path, options: &ConvertOptions, monitor: &dyn Monitor) -> Result<Outcome> {
+fn scan(
+    input: &Path,
+    output: &Path,
+    options: &ConvertOptions,
+    monitor: &dyn Monitor,
+) -> Result<Outcome> {
     let source = Source { provenance: Provenance::default(), sha256: files::hash(input)? };
     let map = format::read_height_map(input, &options.map)?;
     let progress = |done: f64, state: &str| monitor.progress(done, state);

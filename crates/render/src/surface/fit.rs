@@ -47,7 +47,8 @@ pub fn draw_fit(
     // A few spikes must not wash out the rest.
     let rank = (misses.len() - 1) * 995 / 1000;
     let reach = *misses.select_nth_unstable_by(rank, f64::total_cmp).1;
-    let heights = options.height_range.unwrap_or_else(|| map::range(scan.heights.iter().chain(&fit.heights)));
+    let heights =
+        options.height_range.unwrap_or_else(|| map::range(scan.heights.iter().chain(&fit.heights)));
 
     let sheet = Sheet::new(&Options { columns: None, ..options.clone() }, 3, None)?;
     let unit = scan.unit.as_deref();
@@ -63,16 +64,12 @@ pub fn draw_fit(
     ];
     let (top, footer) = (sheet.top() + sheet.leading() + MM / 3, sheet.em * 3 + MARGIN);
     let cell = (sheet.inner_width() + GUTTER) / 3 - GUTTER;
-    let (width, height) = map::fitted_into(scan, cell, sheet.height.unwrap_or(240 * MM) - top - footer);
+    let (width, height) =
+        map::fitted_into(scan, cell, sheet.height.unwrap_or(240 * MM) - top - footer);
     sheet.check_room(cell, width.max(height))?;
     let page = sheet.page(top + height + footer, |area| {
         for (index, (heading, values, range, ramp)) in maps.into_iter().enumerate() {
-            let place = Rect {
-                left: MARGIN + index as i32 * (cell + GUTTER),
-                top,
-                width,
-                height,
-            };
+            let place = Rect { left: MARGIN + index as i32 * (cell + GUTTER), top, width, height };
             map::paint(area, place, values, columns, range, ramp)?;
             sheet.heading(area, index, heading, (place.left, sheet.top()), cell)?;
             let item = match index {

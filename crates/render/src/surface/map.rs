@@ -28,7 +28,10 @@ pub(crate) fn draw_maps(
     options: &Options,
 ) -> Result<Rendered> {
     if plot != Plot::Surface {
-        refuse!("{} is a height map, which has no plot `{plot}`; fit it with `facetflow convert`", inputs[0].display());
+        refuse!(
+            "{} is a height map, which has no plot `{plot}`; fit it with `facetflow convert`",
+            inputs[0].display()
+        );
     }
     let sheet = Sheet::new(options, inputs.len(), None)?;
     let maps = inputs.iter().map(|path| read(path)).collect::<Result<Vec<_>>>()?;
@@ -42,7 +45,7 @@ pub(crate) fn draw_maps(
         let scale = Item::scale_bar(f64::from(width) / map.size[0], width, unit);
         (Key::new(vec![scale, colours], sheet.em, cell), range)
     };
-    let footer = maps.iter().map(|map| key(map, cell).0.height()).max().unwrap_or(0);
+    let footer = maps.iter().map(|map| key(map, cell).0.height).max().unwrap_or(0);
     let room = (sheet.tallest() - sheet.top() - MARGIN) / sheet.rows as i32 - heading - footer;
     let sizes: Vec<(i32, i32)> = maps.iter().map(|map| fitted_into(map, cell, room)).collect();
     let pitch = heading + sizes.iter().map(|size| size.1).max().unwrap_or(0) + footer;

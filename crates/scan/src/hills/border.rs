@@ -9,17 +9,14 @@ use super::mixed::Pits;
 use super::model::{Linear, Model, Plane, least};
 use crate::{Vector, dot};
 
-/// How often a margin with a fence is widened before the surface is given up.
-const MOST_WIDENINGS: usize = 4;
-
-/// From a box to itself and to each of the eight around it.
-pub(super) fn shifts(domain: Vector) -> impl Iterator<Item = Vector> + Clone {
-    (0..9).map(move |i| [f64::from(i % 3 - 1) * domain[0], f64::from(i / 3 - 1) * domain[1]])
-}
-
 impl Envelope {
     /// The periodic surface, in a box just large enough to leave the scan of `size` as fitted.
-    pub fn close(mut self, size: Vector, pits: &Pits, notes: &mut Vec<String>) -> Result<Surface, Error> {
+    pub fn close(
+        mut self,
+        size: Vector,
+        pits: &Pits,
+        notes: &mut Vec<String>,
+    ) -> Result<Surface, Error> {
         let closing = std::mem::take(&mut self.model.closing);
         if !closing.is_empty() {
             notes.push(format!(
@@ -31,41 +28,32 @@ impl Envelope {
         let floor = self.bound_floor(size);
         self.trim();
         let clearance = self.rise() + pits.depth;
-        let mesas = self.model.hills.iter().take_while(|faces| floor.is_some_and(|top| faces.contains(&top))).count();
-        let sculpt = |model: &Model, margin: f64, share: bool| {
+        let mesas = self
+            .model
+            .hills
+            .iter()
+            .take_while(|faces| floor.is_some_and(|top| faces.contains(&top)))
+            .count();
+        let sculpt = |model: &Model, domain: Vector, share: bool| {
             let mut solids = model.solids(Relief::Hill, share.then_some(0));
             solids.splice(mesas..mesas, pits.solids.iter().cloned());
-            sculpt(&model.gradients, size.map(|side| side + margin), &solids)
+            sculpt(&model.gradients, domain, &solids)
         };
         let domain = |margin: f64| size.map(|side| side + margin);
-        let mut margin = 4.0 * self.grid.step() + floor.map_or(0.0, |top| self.floor_margin(top, size));
+        let mut margin =
+            4.0 * self.grid.step() + floor.map_or(0.0, |top| self.floor_margin(top, size));
         margin += pits.overhang;
-        while self.is_intruded(0, domain(margin), clearance) {
+        while self.is_intruded(domain(margin), clearance) {
             margin *= 1.1;
         }
-        let mut result = sculpt(&self.model, margin, true);
-        let unfenced = self.model.clone();
-        for _ in 0..=MOST_WIDENINGS {
-            if result.is_ok() {
-                return result;
-            }
-            loop {
-                margin = 1.2 * margin + size[0].max(size[1]) / 16.0;
-                self.model.clone_from(&unfenced);
-                self.add_fence(size, margin);
-                if !self.is_intruded(unfenced.hills.len(), domain(margin), clearance) {
-                    break;
-                }
-                if margin > 16.0 * size[0].max(size[1]) {
-                    return result;
-                }
-            }
-            result = sculpt(&self.model, margin, true);
+        if let Ok(surface) = sculpt(&self.model, domain(margin), true) {
+            return Ok(surface);
         }
+        let domain = self.add_fence(size, clearance);
         // Shared planes can, rarely, meet in a way that no nudge unfolds.
-        result.or_else(|_| {
+        sculpt(&self.model, domain, true).or_else(|_| {
             notes.push("a facet that runs over several hills had to be split among them".into());
-            sculpt(&self.model, margin, false)
+            sculpt(&self.model, domain, false)
         })
     }
 
@@ -111,10 +99,11 @@ impl Envelope {
         self.redraw();
     }
 
-    /// Whether a hill from number `first` on, or an image of it, comes within `clearance` of the
-    /// envelope over the scan. With `first` zero, these are the scan's own hills, and only images count.
-    fn is_intruded(&self, first: usize, domain: Vector, clearance: f64) -> bool {
-        let shifts = shifts(domain).filter(|&shift| first > 0 || shift != [0.0; 2]);
+    /// Whether a periodic image of a hill comes within `clearance` of the envelope over the scan.
+    fn is_intruded(&self, domain: Vector, clearance: f64) -> bool {
+        let shifts = (0..9)
+            .filter(|&i| i != 4)
+            .map(|i| [f64::from(i % 3 - 1) * domain[0], f64::from(i / 3 - 1) * domain[1]]);
         let intrudes = |faces: &Vec<usize>, shift: Vector| {
             let moved = |plane: Linear| Linear {
                 offset: plane.offset + clearance - dot(plane.gradient, shift),
@@ -128,6 +117,6 @@ impl Envelope {
                     && points.any(|(point, top)| least(&planes, point.place) > top.height)
             })
         };
-        self.model.hills[first..].iter().any(|faces| shifts.clone().any(|shift| intrudes(faces, shift)))
+        self.model.hills.iter().any(|faces| shifts.clone().any(|shift| intrudes(faces, shift)))
     }
 }

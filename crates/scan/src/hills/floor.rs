@@ -37,13 +37,15 @@ impl Envelope {
             let offsets = self.grid.points().map(|(place, height)| height - dot(gradient, place));
             let offsets: Vec<f64> = offsets.collect();
             let mut offset = quantile(offsets.iter().copied(), LEAST_SHARE / 2.0)?;
-            let near = |level: f64| offsets.iter().copied().filter(move |x| (x - level).abs() < slack);
+            let near =
+                |level: f64| offsets.iter().copied().filter(move |x| (x - level).abs() < slack);
             for _ in 0..3 {
                 offset = quantile(near(offset), 0.5)?;
             }
             let on = near(offset).count() as f64;
             let below = offsets.iter().filter(|&&own| own <= offset - slack).count() as f64;
-            let is_floor = on > LEAST_SHARE * self.count && below < MOST_BELOW * on.min(self.count - on);
+            let is_floor =
+                on > LEAST_SHARE * self.count && below < MOST_BELOW * on.min(self.count - on);
             let anchor = self.grid.middle();
             let height = offset + dot(gradient, anchor);
             is_floor.then_some((Plane { orientation, anchor, height }, on / self.count))
@@ -103,7 +105,8 @@ pub(super) fn overhang(hill: &[Linear], floor: Linear, size: Vector) -> f64 {
     };
     let sides: Vec<Linear> = hill.iter().map(above_floor).collect();
     let bounds = footprint(&sides, 0.0, [size.map(|side| -side), size.map(|side| 2.0 * side)]);
-    let beyond = |[low, high]: [Vector; 2]| [-low[0], -low[1], high[0] - size[0], high[1] - size[1]];
+    let beyond =
+        |[low, high]: [Vector; 2]| [-low[0], -low[1], high[0] - size[0], high[1] - size[1]];
     bounds.into_iter().flat_map(beyond).fold(0.0, f64::max)
 }
 

@@ -23,13 +23,16 @@ pub(super) fn split(grid: &Grid, gradients: &[Vector], noise: f64) -> Option<[Gr
         level.subtract(0.0, gradient);
         let floor = median(level.points().map(|(_, height)| height));
         let side = |height: f64| ((height - floor) / (2.0 * slack)).trunc().clamp(-1.0, 1.0);
-        let count = |wanted: f64| level.heights.iter().filter(|&&height| side(height) == wanted).count();
+        let count =
+            |wanted: f64| level.heights.iter().filter(|&&height| side(height) == wanted).count();
         let crossings = [APART, APART * grid.columns]
             .into_iter()
             .flat_map(|step| level.heights.iter().zip(&level.heights[step..]))
             .filter(|&(&a, &b)| side(a) * side(b) < 0.0);
         let fewer = count(1.0).min(count(-1.0));
-        let is_mixed = fewer >= FEWEST_POINTS && 3 * count(0.0) > level.heights.len() && 50 * crossings.count() < fewer;
+        let is_mixed = fewer >= FEWEST_POINTS
+            && 3 * count(0.0) > level.heights.len()
+            && 50 * crossings.count() < fewer;
         let without = |sign: f64| {
             let height = |index: usize| match sign * (level.heights[index] - floor) > slack {
                 true => floor + dot(gradient, grid.place_of(index)),
@@ -56,12 +59,20 @@ impl Envelope {
     pub(super) fn into_pits(mut self, size: Vector) -> Pits {
         let Some(hill) = self.model.floor() else { return Pits::default() };
         let level = self.model.linear(self.model.hills[hill][0]);
-        let depth = self.points().map(|(point, top)| top.height - level.at(point.place)).fold(0.0, f64::max);
+        let depth = self
+            .points()
+            .map(|(point, top)| top.height - level.at(point.place))
+            .fold(0.0, f64::max);
         self.model.gradients.append(&mut self.model.closing);
         self.trim();
         // Trimming keeps the hills in order, and the floor was laid first.
         self.model.hills.remove(hill);
-        let overhangs = self.model.hills.iter().map(|faces| overhang(&self.model.linears(faces), level, size));
-        Pits { overhang: overhangs.fold(0.0, f64::max), solids: self.model.solids(Relief::Pit, Some(FIRST_LABEL)), depth }
+        let overhangs =
+            self.model.hills.iter().map(|faces| overhang(&self.model.linears(faces), level, size));
+        Pits {
+            overhang: overhangs.fold(0.0, f64::max),
+            solids: self.model.solids(Relief::Pit, Some(FIRST_LABEL)),
+            depth,
+        }
     }
 }

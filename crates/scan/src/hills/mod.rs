@@ -53,8 +53,14 @@ pub(crate) fn fit(grid: &Grid, gradients: &[Vector], search: &Search) -> Result<
         let hills = Envelope::on_floor(&hills, gradients.to_vec(), search.noise);
         let pits = Envelope::on_floor(&pits.upside_down(), negated(gradients), search.noise);
         if hills.floor_share > WIDE_FLOOR && pits.floor_share > WIDE_FLOOR {
-            let (envelope, pits) = rayon::join(|| hills.fitted(&fixed), || pits.fitted(&fixed.unwatched()));
-            return Ok(Relief { envelope, is_upside_down: false, tip_radius: None, pits: Some(pits) });
+            let (envelope, pits) =
+                rayon::join(|| hills.fitted(&fixed), || pits.fitted(&fixed.unwatched()));
+            return Ok(Relief {
+                envelope,
+                is_upside_down: false,
+                tip_radius: None,
+                pits: Some(pits),
+            });
         }
     }
     let (mut envelope, is_upside_down) = hills_or_pits(grid, gradients, search);
@@ -87,7 +93,8 @@ fn hills_or_pits(grid: &Grid, gradients: &[Vector], search: &Search) -> (Envelop
         Some(false) => (hills.fitted(search), false),
         Some(true) => (pits.fitted(search), true),
         None => {
-            let (hills, pits) = rayon::join(|| hills.fitted(search), || pits.fitted(&search.unwatched()));
+            let (hills, pits) =
+                rayon::join(|| hills.fitted(search), || pits.fitted(&search.unwatched()));
             if pits.cost() < hills.cost() { (pits, true) } else { (hills, false) }
         }
     }
@@ -99,7 +106,8 @@ fn trial_part(whole: &Envelope) -> Option<Grid> {
     let grid = &whole.grid;
     let points_across_hill = 5.0 * whole.roughness / whole.rise();
     let stride = (points_across_hill as usize / 32).min(grid.columns.min(grid.rows) / SIDE).max(1);
-    let part = (grid.heights.len() > 2 * SIDE * SIDE).then(|| grid.thinned(stride).cropped(SIDE))?;
+    let part =
+        (grid.heights.len() > 2 * SIDE * SIDE).then(|| grid.thinned(stride).cropped(SIDE))?;
     (2 * part.points().count() > part.heights.len()).then_some(part)
 }
 
@@ -108,7 +116,8 @@ impl Relief {
     pub fn close(self, size: Vector, notes: &mut Vec<String>) -> Result<Closed, Error> {
         let Relief { mut envelope, is_upside_down, tip_radius, pits } = self;
         let pits = pits.map_or_else(Pits::default, |pits| pits.into_pits(size));
-        let upright = |surface: Surface| if is_upside_down { surface.upside_down() } else { surface };
+        let upright =
+            |surface: Surface| if is_upside_down { surface.upside_down() } else { surface };
         let mut tip = None;
         if let Some(radius) = tip_radius {
             tip = Some((radius, upright(envelope.clone().close(size, &pits, &mut Vec::new())?)));

@@ -94,7 +94,8 @@ impl Model {
         let [first, second] = [first, second].map(|hill| &self.hills[hill]);
         let higher = |&own: &usize| {
             let orientation = self.planes[own].orientation;
-            let &other = second.iter().find(|&&other| self.planes[other].orientation == orientation)?;
+            let &other =
+                second.iter().find(|&&other| self.planes[other].orientation == orientation)?;
             Some(if self.linear(other).offset > self.linear(own).offset { other } else { own })
         };
         let faces: Vec<usize> = first.iter().filter_map(higher).collect();
@@ -105,7 +106,8 @@ impl Model {
             };
             !hill.iter().any(|own| faces.iter().any(|face| is_under(own, face)))
         };
-        let is_fit = faces.len() > 1 && (is_near(first) || is_near(second)) && self.is_compact(&faces);
+        let is_fit =
+            faces.len() > 1 && (is_near(first) || is_near(second)) && self.is_compact(&faces);
         is_fit.then_some(faces)
     }
 
@@ -115,8 +117,13 @@ impl Model {
         let users = self.users();
         let face = |&number: &usize| {
             let Plane { orientation, anchor: [x, y], height } = self.planes[number];
-            let face = Face::new(orientation, [x, y, if relief == Relief::Hill { height } else { -height }]);
-            first_label.filter(|_| users[number].len() > 1).map_or(face, |first| face.shared(first + number))
+            let face = Face::new(
+                orientation,
+                [x, y, if relief == Relief::Hill { height } else { -height }],
+            );
+            first_label
+                .filter(|_| users[number].len() > 1)
+                .map_or(face, |first| face.shared(first + number))
         };
         self.hills.iter().map(|faces| Solid::new(relief, faces.iter().map(face))).collect()
     }

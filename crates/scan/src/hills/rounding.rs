@@ -81,7 +81,9 @@ impl Rounding {
             let Scale { rise, .. } = self.scale;
             return height - (height - self.drawn.heights[index]).clamp(-rise, rise);
         }
-        height - bends(&self.drawn, index, self.scale).map_or(0.0, |terms| inner(&self.factors, &terms))
+        height
+            - bends(&self.drawn, index, self.scale)
+                .map_or(0.0, |terms| inner(&self.factors, &terms))
     }
 }
 
@@ -136,7 +138,8 @@ impl Envelope {
     pub(super) fn sharpen(&mut self) {
         let Some(mut rounding) = self.rounding.take() else { return };
         rounding.drawn = self.drawn();
-        rounding.sharpened = (0..self.grid.heights.len()).map(|index| rounding.sharpen(&self.grid, index)).collect();
+        rounding.sharpened =
+            (0..self.grid.heights.len()).map(|index| rounding.sharpen(&self.grid, index)).collect();
         self.blocks.iter_mut().for_each(|block| block.aim_at(&rounding.sharpened, &self.grid));
         self.rounding = Some(rounding);
     }
@@ -158,25 +161,40 @@ impl Envelope {
                     high = [0, 1].map(|axis| high[axis].max(point.cell[axis] as usize));
                 }
             }
-            let span = |axis: usize, count: usize| low[axis].saturating_sub(reach)..count.min(high[axis] + reach + 1);
-            near.extend(span(1, grid.rows).flat_map(|j| span(0, grid.columns).map(move |i| j * grid.columns + i)));
+            let span = |axis: usize, count: usize| {
+                low[axis].saturating_sub(reach)..count.min(high[axis] + reach + 1)
+            };
+            near.extend(
+                span(1, grid.rows)
+                    .flat_map(|j| span(0, grid.columns).map(move |i| j * grid.columns + i)),
+            );
         }
         near.sort_unstable();
         near.dedup();
         near.retain(|&index| !grid.heights[index].is_nan());
-        let before: f64 = near.iter().map(|&at| (rounding.sharpened[at] - rounding.drawn.heights[at]).powi(2)).sum();
+        let before: f64 = near
+            .iter()
+            .map(|&at| (rounding.sharpened[at] - rounding.drawn.heights[at]).powi(2))
+            .sum();
         let mut swap = |drawn: &mut Grid| {
-            changes.iter_mut().for_each(|(at, height)| std::mem::swap(&mut drawn.heights[*at], height));
+            changes
+                .iter_mut()
+                .for_each(|(at, height)| std::mem::swap(&mut drawn.heights[*at], height));
         };
         swap(&mut rounding.drawn);
         let sharpened: Vec<f64> = near.iter().map(|&at| rounding.sharpen(grid, at)).collect();
-        let after: f64 = near.iter().zip(&sharpened).map(|(&at, z)| (z - rounding.drawn.heights[at]).powi(2)).sum();
+        let after: f64 = near
+            .iter()
+            .zip(&sharpened)
+            .map(|(&at, z)| (z - rounding.drawn.heights[at]).powi(2))
+            .sum();
         if after - before > allowance {
             swap(&mut rounding.drawn);
             return false;
         }
         near.iter().zip(sharpened).for_each(|(&at, height)| rounding.sharpened[at] = height);
-        let mut blocks: Vec<usize> = near.iter().map(|&at| super::envelope::block_of(grid, at)).collect();
+        let mut blocks: Vec<usize> =
+            near.iter().map(|&at| super::envelope::block_of(grid, at)).collect();
         blocks.sort_unstable();
         blocks.dedup();
         drawings.into_iter().for_each(|(index, drawing)| self.blocks[index].drawing = drawing);
@@ -188,11 +206,14 @@ impl Envelope {
 /// None far from any edge.
 fn bends(drawn: &Grid, at: usize, Scale { spacing, rise }: Scale) -> Option<Terms> {
     let (column, row) = (at % drawn.columns, at / drawn.columns);
-    let height = |i: isize, j: isize| drawn.height(column.wrapping_add_signed(i), row.wrapping_add_signed(j));
+    let height = |i: isize, j: isize| {
+        drawn.height(column.wrapping_add_signed(i), row.wrapping_add_signed(j))
+    };
     let mut terms = [0.0; TERMS];
     for (lag, terms) in LAGS.into_iter().zip(terms.as_chunks_mut::<4>().0) {
         for [i, j] in DIRECTIONS.map(|way| way.map(|step| step * lag * spacing as isize)) {
-            let bend = (height(i, j) + height(-i, -j) - 2.0 * drawn.heights[at]) / (rise * lag as f64);
+            let bend =
+                (height(i, j) + height(-i, -j) - 2.0 * drawn.heights[at]) / (rise * lag as f64);
             if bend.abs() > 1e-6 {
                 let sign = usize::from(bend > 0.0);
                 terms[sign] += bend;

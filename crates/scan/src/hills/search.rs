@@ -51,11 +51,16 @@ impl Envelope {
         let unwatched = search.unwatched();
         // Many small features, each too cheap to add while the others are missing, can stall the
         // fit of a sharp map. If they are there, a spell of low prices removes most of the misfit.
-        let is_stalled = self.deviation() > 3.0 * EXACT * self.roughness && self.correlated_points() > 1.5;
+        let is_stalled =
+            self.deviation() > 3.0 * EXACT * self.roughness && self.correlated_points() > 1.5;
         if is_stalled && self.rounding.is_none() {
             let mut lavish = self.clone();
             lavish.price /= LAVISH;
-            lavish.improve(self.deviation(), &Search { detail: LAVISH * search.detail, ..unwatched }, 2);
+            lavish.improve(
+                self.deviation(),
+                &Search { detail: LAVISH * search.detail, ..unwatched },
+                2,
+            );
             if lavish.deviation() < 0.4 * self.deviation() {
                 lavish.improve(2.0 * lavish.deviation(), &unwatched, MOST_ROUNDS);
                 self = lavish;
@@ -133,11 +138,14 @@ impl Envelope {
         };
         let repeats = |own: usize, other: usize| {
             (areas[other], other) > (areas[own], own)
-                && distance(gradients[own], gradients[other]) < SAME_ORIENTATION * self.model.steepest() / 2.0
+                && distance(gradients[own], gradients[other])
+                    < SAME_ORIENTATION * self.model.steepest() / 2.0
         };
         let distinct = those(&|own| (0..areas.len()).all(|other| !repeats(own, other)));
         if (2..areas.len()).contains(&distinct.len()) {
-            return Envelope::on_floor(&self.grid, distinct, search.noise).fitted(search).without_spurious_orientations(search);
+            return Envelope::on_floor(&self.grid, distinct, search.noise)
+                .fitted(search)
+                .without_spurious_orientations(search);
         }
         // A floor may cover any share, so the commonest orientation sets no standard.
         let commonest = areas.iter().copied().fold(0.0, f64::max);
@@ -150,7 +158,9 @@ impl Envelope {
         let outer = those(&|index| corners.contains(&index) || Some(index) == terrace);
         let candidates = [Some(outer).filter(|_| self.rounding.is_some()), Some(common)];
         for fewer in candidates.into_iter().flatten() {
-            if (2..areas.len()).contains(&fewer.len()) && closing(&fewer).len() <= self.model.closing.len() {
+            if (2..areas.len()).contains(&fewer.len())
+                && closing(&fewer).len() <= self.model.closing.len()
+            {
                 let simpler = Envelope::on_floor(&self.grid, fewer, search.noise).fitted(search);
                 if simpler.cost() < self.cost() + 0.2 && simpler.misfit() < 1.3 * self.misfit() {
                     return simpler.without_spurious_orientations(search);
@@ -206,7 +216,9 @@ impl Envelope {
     /// Returns whether it did.
     pub(super) fn snap_gradients(&mut self) -> bool {
         let spans_plane = self.model.closing.len() < 2;
-        let Some(snapped) = snap(&self.model.gradients).filter(|_| spans_plane) else { return false };
+        let Some(snapped) = snap(&self.model.gradients).filter(|_| spans_plane) else {
+            return false;
+        };
         let (model, misfit) = (self.model.clone(), self.misfit());
         self.model.gradients = snapped;
         self.redraw();

@@ -59,14 +59,24 @@ impl Envelope {
             if grid.is_near_border(index, REACH as usize) {
                 continue;
             }
-            let around = (-REACH..=REACH).flat_map(|j| (-REACH..=REACH).map(move |i| j * grid.columns as isize + i));
-            let mut others = around.filter_map(|step| planes[index.wrapping_add_signed(step)]).filter(|&plane| plane != own);
-            let Some(other) = others.next().filter(|&first| others.all(|next| next == first)) else { continue };
+            let around = (-REACH..=REACH)
+                .flat_map(|j| (-REACH..=REACH).map(move |i| j * grid.columns as isize + i));
+            let mut others = around
+                .filter_map(|step| planes[index.wrapping_add_signed(step)])
+                .filter(|&plane| plane != own);
+            let Some(other) = others.next().filter(|&first| others.all(|next| next == first))
+            else {
+                continue;
+            };
             let [own, other] = [own, other].map(|plane| self.model.linear(plane));
             let turn: Vector = minus(other.gradient, own.gradient);
             let gap = other.at(point.place) - top.height;
             let depth = gap.signum() * (top.height - grid.heights[index]);
-            samples[usize::from(up * gap < 0.0)].push(Sample { gap: gap.abs(), bend: dot(turn, turn), depth });
+            samples[usize::from(up * gap < 0.0)].push(Sample {
+                gap: gap.abs(),
+                bend: dot(turn, turn),
+                depth,
+            });
         }
         samples
     }
@@ -78,7 +88,11 @@ fn best_radius(samples: &[Sample], largest: f64) -> (f64, f64) {
     let gain = |radius: f64| {
         let gain = |&Sample { gap, bend, depth }: &Sample| {
             let widest_gap = radius * bend / 2.0;
-            let rounding = if gap < widest_gap { (widest_gap - gap).powi(2) / (4.0 * widest_gap) } else { 0.0 };
+            let rounding = if gap < widest_gap {
+                (widest_gap - gap).powi(2) / (4.0 * widest_gap)
+            } else {
+                0.0
+            };
             rounding * (2.0 * depth - rounding)
         };
         (radius, samples.iter().map(gain).sum::<f64>())

@@ -84,7 +84,10 @@ impl Distortion {
 
     /// Gives each line that has no measured offset the step from its neighbour that `guess` has.
     pub fn fill_from(&mut self, guess: &Distortion, is_measured: &[bool]) {
-        let (Some((lines, own)), Some((same, guessed))) = (&mut self.offsets, &guess.offsets) else { return };
+        let (Some((lines, own)), Some((same, guessed))) = (&mut self.offsets, &guess.offsets)
+        else {
+            return;
+        };
         let measured: Vec<usize> = (0..own.len()).filter(|&line| is_measured[line]).collect();
         for line in (0..own.len()).filter(|&line| lines == same && !is_measured[line]) {
             let after = measured.partition_point(|&other| other < line);

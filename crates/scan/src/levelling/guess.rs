@@ -13,8 +13,12 @@ const LEAST_GAIN: f64 = 0.1;
 /// If `is_settled`, the map is known to have no distortion left but jumps.
 pub(super) fn guess(grid: &Grid, is_settled: bool) -> Distortion {
     let candidates = [Lines::Rows, Lines::Columns].map(|lines| (lines, aligned(grid, lines)));
-    let shown = candidates.into_iter().filter(|(_, own)| own.has_jump || !is_settled && own.gain > LEAST_GAIN);
-    let offsets = shown.max_by(|a, b| a.1.gain.total_cmp(&b.1.gain)).map(|(lines, best)| (lines, best.offsets));
+    let shown = candidates
+        .into_iter()
+        .filter(|(_, own)| own.has_jump || !is_settled && own.gain > LEAST_GAIN);
+    let offsets = shown
+        .max_by(|a, b| a.1.gain.total_cmp(&b.1.gain))
+        .map(|(lines, best)| (lines, best.offsets));
     let mut distortion = Distortion { offsets, ..Distortion::default() };
     if !is_settled || distortion.offsets.is_some() {
         distortion.bow = bow_of_floor(&distortion.removed_from(grid));

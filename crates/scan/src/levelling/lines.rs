@@ -33,16 +33,22 @@ struct Pair {
 }
 
 pub(super) fn aligned(grid: &Grid, lines: Lines) -> Aligned {
-    let [along, across] = if lines == Lines::Rows { grid.pitch } else { [grid.pitch[1], grid.pitch[0]] };
-    let pairs: Vec<Pair> = (0..lines.count(grid)).map(|line| Pair::new(grid, lines, line, [along, across])).collect();
+    let [along, across] =
+        if lines == Lines::Rows { grid.pitch } else { [grid.pitch[1], grid.pitch[0]] };
+    let pairs: Vec<Pair> =
+        (0..lines.count(grid)).map(|line| Pair::new(grid, lines, line, [along, across])).collect();
     let samples = || pairs.iter().flat_map(|pair| &pair.samples);
-    let changes = pairs.iter().flat_map(|pair| pair.samples.windows(2).map(|two| (two[1][1] - two[0][1]).abs()));
+    let changes = pairs
+        .iter()
+        .flat_map(|pair| pair.samples.windows(2).map(|two| (two[1][1] - two[0][1]).abs()));
     let noise = 2.0 * quantile(changes, 0.3).unwrap_or(0.0);
     let steep = quantile(samples().map(|sample| sample[0].abs().max(sample[1].abs())), 0.9);
     let bin = noise.max(0.04 * steep.unwrap_or(0.0)).max(1e-4 * grid.roughness([0.0; 2]) / across);
     let in_bins = |value: f64| (value / bin).round().clamp(-(HALF as f64), HALF as f64) as isize;
-    let binned: Vec<Vec<[isize; 2]>> =
-        pairs.iter().map(|pair| pair.samples.iter().map(|sample| sample.map(in_bins)).collect()).collect();
+    let binned: Vec<Vec<[isize; 2]>> = pairs
+        .iter()
+        .map(|pair| pair.samples.iter().map(|sample| sample.map(in_bins)).collect())
+        .collect();
 
     let usual = median(pairs.iter().map(|pair| pair.middle));
     let mut shifts: Vec<isize> = pairs.iter().map(|pair| in_bins(pair.middle - usual)).collect();
@@ -57,7 +63,9 @@ pub(super) fn aligned(grid: &Grid, lines: Lines) -> Aligned {
         }
     }
     let steps: Vec<Option<f64>> = (pairs.iter().zip(&shifts))
-        .map(|(pair, &shift)| (!pair.samples.is_empty()).then_some(pair.middle - shift as f64 * bin))
+        .map(|(pair, &shift)| {
+            (!pair.samples.is_empty()).then_some(pair.middle - shift as f64 * bin)
+        })
         .collect();
     let usual = steps.iter().flatten().sum::<f64>() / steps.iter().flatten().count() as f64;
     let mut offset = 0.0;
@@ -67,7 +75,8 @@ pub(super) fn aligned(grid: &Grid, lines: Lines) -> Aligned {
     });
     let typical = median(steps.iter().flatten().copied());
     let is_jump = |line: usize| {
-        let is_far = |line: usize| steps[line].is_some_and(|step| (step - typical).abs() > 6.0 * bin);
+        let is_far =
+            |line: usize| steps[line].is_some_and(|step| (step - typical).abs() > 6.0 * bin);
         is_far(line) && !(is_far(line - 1) && is_far(line + 1))
     };
     let has_jump = lines.length(grid) >= SHORTEST_WITH_JUMP && (1..steps.len() - 1).any(is_jump);
@@ -80,15 +89,18 @@ impl Pair {
         let sample = |start: usize| {
             let (mut sums, middle) = ([0.0; 3], (SPAN - 1) as f64 / 2.0);
             for k in 0..SPAN {
-                let [before, own] = [line.wrapping_sub(1), line].map(|line| lines.height(grid, line, start + k));
+                let [before, own] =
+                    [line.wrapping_sub(1), line].map(|line| lines.height(grid, line, start + k));
                 let x = k as f64 - middle;
-                sums = [sums[0] + x * (before + own) / 2.0, sums[1] + x * x, sums[2] + own - before];
+                sums =
+                    [sums[0] + x * (before + own) / 2.0, sums[1] + x * x, sums[2] + own - before];
             }
             [sums[0] / sums[1] / along, sums[2] / SPAN as f64 / across]
         };
         let stride = (lines.length(grid) / MOST_SAMPLES + 1).max(SPAN / 2);
         let starts = (0..=lines.length(grid) - SPAN).step_by(stride);
-        let mut samples: Vec<Vector> = starts.map(sample).filter(|sample| !sample[1].is_nan()).collect();
+        let mut samples: Vec<Vector> =
+            starts.map(sample).filter(|sample| !sample[1].is_nan()).collect();
         let middle = median(samples.iter().map(|sample| sample[1]));
         samples.iter_mut().for_each(|sample| sample[1] -= middle);
         Pair { samples, middle }
@@ -106,7 +118,8 @@ impl Density {
     }
 
     fn index([along, across]: [isize; 2], shift: isize) -> usize {
-        (SIDES[0] / 2).wrapping_add_signed(along) * SIDES[1] + (SIDES[1] / 2).wrapping_add_signed(across + shift)
+        (SIDES[0] / 2).wrapping_add_signed(along) * SIDES[1]
+            + (SIDES[1] / 2).wrapping_add_signed(across + shift)
     }
 
     fn add(&mut self, samples: &[[isize; 2]], shift: isize, weight: f64) {
@@ -120,13 +133,23 @@ impl Density {
 
     /// The square root counts agreement with a rare orientation too.
     fn best_shift(&self, samples: &[[isize; 2]], preferred: isize) -> isize {
-        let score = |shift: isize| samples.iter().map(|&at| self.0[Self::index(at, shift)].sqrt()).sum::<f64>();
+        let score = |shift: isize| {
+            samples.iter().map(|&at| self.0[Self::index(at, shift)].sqrt()).sum::<f64>()
+        };
         let scores = (-(HALF as isize)..=HALF as isize).map(|shift| (shift, score(shift)));
-        scores.fold((preferred, score(preferred)), |best, next| if next.1 > best.1 { next } else { best }).0
+        scores
+            .fold(
+                (preferred, score(preferred)),
+                |best, next| if next.1 > best.1 { next } else { best },
+            )
+            .0
     }
 
     fn mean_score(&self, pairs: &[Vec<[isize; 2]>], shifts: &[isize]) -> f64 {
-        let indices = pairs.iter().zip(shifts).flat_map(|(samples, &shift)| samples.iter().map(move |&at| Self::index(at, shift)));
+        let indices = pairs
+            .iter()
+            .zip(shifts)
+            .flat_map(|(samples, &shift)| samples.iter().map(move |&at| Self::index(at, shift)));
         indices.clone().map(|index| self.0[index].ln()).sum::<f64>() / indices.count() as f64
     }
 }

@@ -65,7 +65,9 @@ impl<'a> Regression<'a> {
         let stride = grid.heights.len().div_ceil(MOST_POINTS);
         for patch in patches {
             let stride = stride.min(patch.points.len() / 64 + 1);
-            let is_kept = |index: &&usize| (*index % grid.columns + *index / grid.columns).is_multiple_of(stride);
+            let is_kept = |index: &&usize| {
+                (*index % grid.columns + *index / grid.columns).is_multiple_of(stride)
+            };
             let point = |&index: &usize| {
                 let [x, y] = minus(grid.place_of(index), grid.middle());
                 let [xx, xy, yy] = bow_terms([x, y]);
@@ -74,7 +76,8 @@ impl<'a> Regression<'a> {
             let start = regression.points.len();
             regression.points.extend(patch.points.iter().filter(is_kept).map(point));
             let own = &mut regression.points[start..];
-            let mean = |of: &dyn Fn(&Point) -> f64| own.iter().map(of).sum::<f64>() / own.len() as f64;
+            let mean =
+                |of: &dyn Fn(&Point) -> f64| own.iter().map(of).sum::<f64>() / own.len() as f64;
             let terms: [f64; 5] = std::array::from_fn(|k| mean(&|point| point.terms[k]));
             let height = mean(&|point| point.height);
             for point in own {
@@ -130,7 +133,9 @@ impl<'a> Regression<'a> {
     pub fn chance_gain(&self, solution: &Solution) -> f64 {
         let gain = |(_, range): &(usize, Range<usize>)| {
             let mut sums = Sums::default();
-            for (point, &residual) in self.points[range.clone()].iter().zip(&solution.residuals[range.clone()]) {
+            for (point, &residual) in
+                self.points[range.clone()].iter().zip(&solution.residuals[range.clone()])
+            {
                 sums.add([point.terms[0], point.terms[1]], residual);
             }
             let scatter = sums.scatter();
@@ -146,7 +151,10 @@ impl Design<'_> {
     /// The unknowns that a patch's five terms multiply.
     fn columns(&self, orientation: usize) -> impl Iterator<Item = (usize, usize)> + Clone {
         let gradient = BOW_TERMS + 2 * orientation;
-        [gradient, gradient + 1, 0, 1, 2].into_iter().take(if self.bowed { 5 } else { 2 }).enumerate()
+        [gradient, gradient + 1, 0, 1, 2]
+            .into_iter()
+            .take(if self.bowed { 5 } else { 2 })
+            .enumerate()
     }
 
     /// The heights that the unknowns give, each less its patch's mean.
@@ -156,10 +164,13 @@ impl Design<'_> {
         heights.resize(points.len(), 0.0);
         for (orientation, range) in &self.regression.patches {
             let mut factors = [0.0; 5];
-            self.columns(*orientation).for_each(|(term, unknown)| factors[term] = unknowns[unknown]);
+            self.columns(*orientation)
+                .for_each(|(term, unknown)| factors[term] = unknowns[unknown]);
             let own = &mut heights[range.clone()];
             let mean = own.iter().sum::<f64>() / own.len() as f64;
-            for (height, Point { terms: [x, y, xx, xy, yy], .. }) in own.iter_mut().zip(&points[range.clone()]) {
+            for (height, Point { terms: [x, y, xx, xy, yy], .. }) in
+                own.iter_mut().zip(&points[range.clone()])
+            {
                 let bow = factors[2] * xx + factors[3] * xy + factors[4] * yy;
                 *height += dot([factors[0], factors[1]], [*x, *y]) + bow - mean;
             }
@@ -183,7 +194,10 @@ impl Design<'_> {
             }
             self.columns(*orientation).for_each(|(term, unknown)| totals[unknown] += sums[term]);
         }
-        self.offsets.iter().enumerate().for_each(|(at, &offset)| totals[offset] += product(1.0, at));
+        self.offsets
+            .iter()
+            .enumerate()
+            .for_each(|(at, &offset)| totals[offset] += product(1.0, at));
         totals
     }
 

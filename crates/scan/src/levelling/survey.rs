@@ -17,6 +17,8 @@ const BOWED: f64 = 10.0;
 const NEGLIGIBLE: f64 = 2e-3;
 /// Offsets that keep up this share of the typical slope are taken for facets.
 const FACET_LIKE: f64 = 0.4;
+/// With this share of the map near its peaks, the facets are beyond doubt.
+const SHARP: f64 = 0.7;
 const MOST_PASSES: usize = 4;
 /// Gradients within this share of the typical slope are one orientation.
 pub(crate) const SAME_ORIENTATION: f64 = 0.08;
@@ -40,8 +42,9 @@ impl Survey {
         }
         // Where the patches show no offsets, only a jump between two lines could hide from them.
         let is_settled = unaided.as_ref().is_ok_and(|unaided| {
-            unaided.distortion.offsets.is_none() && 2 * unaided.area() > grid.points().count()
-                && unaided.slopes.share_of_relief(&unaided.gradients) > 0.7
+            unaided.distortion.offsets.is_none()
+                && 2 * unaided.area() > grid.points().count()
+                && unaided.slopes.share_of_relief(&unaided.gradients) > SHARP
         });
         let guess = guess(grid, is_settled);
         if guess.is_none() {
@@ -61,8 +64,12 @@ impl Survey {
     /// Whether more of the map is plane, or as much with less noise or fewer orientations.
     fn is_better_than(&self, other: &Survey) -> bool {
         let gain = self.area() as f64 / other.area() as f64;
-        let is_simpler = self.gradients.len() < other.gradients.len() && closing(&self.gradients).is_empty();
-        gain > 1.003 || gain > 0.5 && other.slopes.noise > 1.2 * self.slopes.noise || gain > 0.9 && is_simpler
+        let is_simpler =
+            self.gradients.len() < other.gradients.len() && closing(&self.gradients).is_empty();
+        // Offsets can also flatten parts of a smooth map, but never most of it.
+        let is_sharp = self.slopes.share_of_relief(&self.gradients) > SHARP;
+        let is_quieter = other.slopes.noise > 1.2 * self.slopes.noise;
+        is_quieter && gain > 0.5 || is_sharp && (gain > 1.003 || gain > 0.9 && is_simpler)
     }
 
     fn refined(grid: &Grid, guess: &Distortion, may_be_distorted: bool) -> Result<Survey, Error> {
@@ -90,7 +97,13 @@ impl Survey {
         let slopes = Slopes::new(&corrected)?;
         let gradients = peaks(&slopes);
         let share = slopes.share_of_relief(&gradients);
-        let mut survey = Survey { distortion: Distortion::default(), slopes, peaks: gradients.len(), gradients, patches: Vec::new() };
+        let mut survey = Survey {
+            distortion: Distortion::default(),
+            slopes,
+            peaks: gradients.len(),
+            gradients,
+            patches: Vec::new(),
+        };
         if share < FAINTLY_FACETED {
             return Ok(survey);
         }
@@ -120,7 +133,8 @@ impl Survey {
             let is_commoner = |other: usize| (areas[other], other) > (areas[own], own);
             (0..areas.len()).any(|k| is_commoner(k) && distance(measured[k], measured[own]) < reach)
         };
-        let kept: Vec<usize> = (0..areas.len()).filter(|&k| areas[k] > 0 && !is_repeat(k)).collect();
+        let kept: Vec<usize> =
+            (0..areas.len()).filter(|&k| areas[k] > 0 && !is_repeat(k)).collect();
         self.gradients = kept.iter().map(|&orientation| measured[orientation]).collect();
         self.patches.retain_mut(|patch| {
             kept.binary_search(&patch.orientation).map(|new| patch.orientation = new).is_ok()
@@ -142,7 +156,8 @@ fn is_crossed(lines: Lines, gradients: &[Vector]) -> bool {
 fn significant(regression: &Regression, start: &[Vector], grid: &Grid) -> Solution {
     let negligible = NEGLIGIBLE * grid.roughness([0.0; 2]);
     let mut bowed = regression.solve(start, true, None);
-    let [rows, columns] = [Lines::Rows, Lines::Columns].map(|lines| regression.striping(&bowed, lines));
+    let [rows, columns] =
+        [Lines::Rows, Lines::Columns].map(|lines| regression.striping(&bowed, lines));
     let mut lines = [(Lines::Rows, rows, columns), (Lines::Columns, columns, rows)]
         .into_iter()
         .find_map(|(lines, own, other)| (own > STRIPED * other.max(1.0)).then_some(lines))

@@ -57,7 +57,8 @@ impl BestPlane {
     /// The tilt of a map of `points` points, whose survey found these gradients.
     pub fn tilt_of(&self, gradients: &[Vector], survey: &Survey, points: usize) -> Vector {
         let largest = survey.patches.iter().max_by_key(|patch| patch.points.len());
-        if let Some(patch) = largest.filter(|patch| patch.points.len() as f64 > FLOOR * points as f64)
+        if let Some(patch) =
+            largest.filter(|patch| patch.points.len() as f64 > FLOOR * points as f64)
             && is_amid(patch.orientation, gradients)
         {
             return gradients[patch.orientation];
@@ -85,7 +86,8 @@ impl BestPlane {
 
 /// Whether the other gradients surround this one, or lie on both sides of it.
 fn is_amid(orientation: usize, gradients: &[Vector]) -> bool {
-    let mut others: Vec<Vector> = gradients.iter().map(|&g| minus(g, gradients[orientation])).collect();
+    let mut others: Vec<Vector> =
+        gradients.iter().map(|&g| minus(g, gradients[orientation])).collect();
     others.remove(orientation);
     match others[..] {
         [] | [_] => false,
@@ -106,8 +108,12 @@ fn centre(gradients: &[Vector]) -> Option<Vector> {
     }
     // A small scan may show three faces of a square pyramid.
     let &[a, b, c] = gradients else { return None };
-    let squares = [[a, b, c], [b, c, a], [c, a, b]].map(|[a, b, c]| [a, b, c, minus(plus(a, b), c)]);
-    squares.iter().find(|square| asymmetry(*square, 4.0) < SYMMETRIC * slope).map(|square| mean(square))
+    let squares =
+        [[a, b, c], [b, c, a], [c, a, b]].map(|[a, b, c]| [a, b, c, minus(plus(a, b), c)]);
+    squares
+        .iter()
+        .find(|square| asymmetry(*square, 4.0) < SYMMETRIC * slope)
+        .map(|square| mean(square))
 }
 
 /// How far from the set a gradient can land, when turned about their mean by one of so many turns.

@@ -48,7 +48,8 @@ pub(crate) fn align(
     };
     let mut best = (Motion { factor: [1.0, 0.0], shift: [0.0; 2] }, 0.0);
     for (index, &shift) in shifts.iter().enumerate() {
-        if shifts[..index].iter().any(|&tried| length(minus(tried, shift)) < 0.03 * slopes.typical) {
+        if shifts[..index].iter().any(|&tried| length(minus(tried, shift)) < 0.03 * slopes.typical)
+        {
             continue;
         }
         best.1 *= 1.02;
@@ -56,7 +57,8 @@ pub(crate) fn align(
             for step in 0..if turn { ANGLES } else { 1 } {
                 let (sine, cosine) = (TAU * f64::from(step) / f64::from(ANGLES)).sin_cos();
                 let motion = Motion { factor: [size * cosine, size * sine], shift };
-                let score: f64 = matches(motion, 0.3 * slopes.typical).map(|(.., weight)| weight).sum();
+                let score: f64 =
+                    matches(motion, 0.3 * slopes.typical).map(|(.., weight)| weight).sum();
                 if score > best.1 * (1.0 + 1e-9) {
                     best = (motion, score);
                 }

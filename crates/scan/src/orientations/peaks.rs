@@ -24,8 +24,7 @@ const FEWEST_SAMPLES: f64 = 25.0;
 pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
     let bandwidth = (BANDWIDTH * slopes.typical).max(slopes.blur);
     let bin = bandwidth / BINS_PER_BANDWIDTH;
-    let steepest =
-        quantile(slopes.relief().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
+    let steepest = quantile(slopes.relief().map(|sample| length(sample.0)), 0.998).unwrap_or(0.0);
     let half = ((steepest / bin) as usize + 8).min(MOST_BINS / 2);
     let side = 2 * half + 1;
     let mut density = vec![0.0; side * side];
@@ -46,13 +45,16 @@ pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
         |index: usize| [index % side, index / side].map(|i| (i as f64 - half as f64) * bin);
     let relief = slopes.samples_of_relief();
     let is_sparse = 4 * relief < slopes.samples.len();
-    let faintest = if is_sparse { (FEWEST_SAMPLES / relief as f64).clamp(FAINTEST, 0.03) } else { FAINTEST };
+    let faintest =
+        if is_sparse { (FEWEST_SAMPLES / relief as f64).clamp(FAINTEST, 0.03) } else { FAINTEST };
     let mut peaks: Vec<Vector> = Vec::from_iter(slopes.floor());
     for summit in summits(&density, side).into_iter().take(4 * MOST_ORIENTATIONS) {
         let peak = climb(slopes, gradient(summit), bandwidth);
         let apart = peaks.iter().all(|&other| length(minus(other, peak)) > 2.0 * bandwidth);
-        let is_foot = slopes.floor().is_some_and(|floor| length(minus(floor, peak)) < FOOT * slopes.typical);
-        if apart && !is_foot && slopes.share(&[peak]) >= faintest && peaks.len() < MOST_ORIENTATIONS {
+        let is_foot =
+            slopes.floor().is_some_and(|floor| length(minus(floor, peak)) < FOOT * slopes.typical);
+        if apart && !is_foot && slopes.share(&[peak]) >= faintest && peaks.len() < MOST_ORIENTATIONS
+        {
             peaks.push(peak);
         }
     }

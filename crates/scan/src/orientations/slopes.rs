@@ -79,7 +79,8 @@ impl Slopes {
         if typical == 0.0 {
             return Err(Error::Flat("hardly any of its points lie on a slope".into()));
         }
-        let flatness = 2.0 * misfit(&windows, 0.25)?.min(2.0 * noise) + 0.01 * typical * grid.step();
+        let flatness =
+            2.0 * misfit(&windows, 0.25)?.min(2.0 * noise) + 0.01 * typical * grid.step();
         let samples = weighted(&windows, flatness, floor);
         Ok(Slopes { samples, typical, blur: blur(radius), noise, radius, flatness, floor })
     }

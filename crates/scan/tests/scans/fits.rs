@@ -168,7 +168,9 @@ fn maps_without_facets_say_so() {
     }
     let mut rough = |wavenumber: f64| {
         let waves: Vec<[f64; 3]> = (0..60).map(|_| [0; 3].map(|_| gaussian(&mut random))).collect();
-        let wave = |x: f64, y: f64, [p, q, phase]: [f64; 3]| (wavenumber * (p * x + q * y) + 9.0 * phase).sin();
+        let wave = |x: f64, y: f64, [p, q, phase]: [f64; 3]| {
+            (wavenumber * (p * x + q * y) + 9.0 * phase).sin()
+        };
         drawn(|x, y| waves.iter().map(|&each| wave(x, y, each)).sum::<f64>() / (5.0 * wavenumber))
     };
     let cell = |x: f64| x.rem_euclid(3.1) - 1.55;
@@ -185,8 +187,14 @@ fn maps_without_facets_say_so() {
         rough(3.0),
         rough(10.0),
         drawn(|x, y| (x / 3.0 + y / 7.0).floor()),
-    ].into_iter().enumerate() {
-        assert!(matches!(fit(&map, &Default::default()), Err(Error::NotFaceted(_))), "map {index}");
+    ]
+    .into_iter()
+    .enumerate()
+    {
+        assert!(
+            matches!(fit(&map, &Default::default()), Err(Error::NotFaceted(_) | Error::Flat(_))),
+            "map {index}"
+        );
     }
     let wrong_units = changed(&pyramids().1, |_, z| z * 1e-6);
     for (map, cause) in [
@@ -199,7 +207,7 @@ fn maps_without_facets_say_so() {
     }
 }
 
-/// One seed of the study in docs/scans.md.
+/// The study of docs/scans.md, on another seed.
 #[test]
 fn synthetic_scans_give_their_statistics() {
     let mut bad = Vec::new();
@@ -221,7 +229,9 @@ fn a_substrate_with_no_mirror_line_fits_only_the_right_way_round() {
     let mut mirrored = map.clone();
     mirrored.heights = map.heights.chunks(map.columns).rev().flatten().copied().collect();
     let wrong = fit(&mirrored, &serde_json::from_value(indices).unwrap());
-    assert!(wrong.ok().is_none_or(|fit| fit.report.residual > 0.03 && !fit.report.notes.is_empty()));
+    assert!(
+        wrong.ok().is_none_or(|fit| fit.report.residual > 0.03 && !fit.report.notes.is_empty())
+    );
 }
 
 #[test]

@@ -8,8 +8,10 @@ use crate::support::*;
 /// Those that reach into the scan.
 pub fn level_facets(fit: &Fit) -> usize {
     let (size, domain) = (fit.scan.size, fit.surface.domain());
-    let is_inside = |at: [f64; 3]| (0..2).all(|axis| at[axis].rem_euclid(domain[axis]) < size[axis]);
-    let level = fit.surface.facets().filter(|facet| facet.gradient().iter().all(|x| x.abs() < 1e-3));
+    let is_inside =
+        |at: [f64; 3]| (0..2).all(|axis| at[axis].rem_euclid(domain[axis]) < size[axis]);
+    let level =
+        fit.surface.facets().filter(|facet| facet.gradient().iter().all(|x| x.abs() < 1e-3));
     level.filter(|facet| facet.outline().corners().iter().any(|at| is_inside(at.position))).count()
 }
 
@@ -34,7 +36,9 @@ fn hills_and_pits_share_a_floor() {
     let hills = [([2.1, 2.3], 1.2), ([7.4, 6.9], 1.5), ([9.8, 1.5], 1.0)];
     let pits = [([6.3, 2.2], 1.1), ([2.6, 7.2], 1.6), ([5.2, 9.9], 0.8)];
     for angle in [0.0, 0.4] {
-        let sum = |all: [([f64; 2], f64); 3], at| all.map(|(apex, size)| pyramid(at, apex, size, angle)).iter().sum::<f64>();
+        let sum = |all: [([f64; 2], f64); 3], at| {
+            all.map(|(apex, size)| pyramid(at, apex, size, angle)).iter().sum::<f64>()
+        };
         let fit = fitted(&drawn(|x, y| sum(hills, [x, y]) - sum(pits, [x, y])), json!({}));
         assert!(fit.report.residual < 1e-3, "{}", fit.report);
         assert_eq!(level_facets(&fit), 1, "{}", fit.report);

@@ -50,7 +50,10 @@ fn line_offsets_of_every_kind_and_bow_are_undone() {
             ("columns", changed(&map, |[x, _], z| z + offsets[x as usize])),
             ("flattened", changed(&map, |[_, y], z| z - means[y as usize])),
             ("jump", changed(&map, |[_, y], z| if y > 40.0 { z + 3.0 * rise } else { z })),
-            ("bow", changed(&map, |[x, y], z| z + 1e-3 * rise * (x * x + 0.5 * (y - 30.0).powi(2)))),
+            (
+                "bow",
+                changed(&map, |[x, y], z| z + 1e-3 * rise * (x * x + 0.5 * (y - 30.0).powi(2))),
+            ),
         ] {
             let report = fitted(&spoilt, json!({})).report;
             let misfit = report.residual * report.roughness / (plain.residual * plain.roughness);

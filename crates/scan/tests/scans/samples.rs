@@ -77,6 +77,10 @@ fn a_scanners_artefacts_add_no_facets() {
         let fit = fitted(&sample(name, json!({})), json!({}));
         assert_inside(&fit, 165);
         assert_same_gradients(fit.surface.gradients(), &along_axes(1.414, 1.414), 0.05);
-        assert!(fit.report.bow > 0.0 && (fit.report.line_offsets > 0.0) == is_striped, "{}", fit.report);
+        assert!(
+            fit.report.bow > 0.0 && (fit.report.line_offsets > 0.0) == is_striped,
+            "{}",
+            fit.report
+        );
     }
 }

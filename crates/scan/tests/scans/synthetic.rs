@@ -78,8 +78,14 @@ impl Kind {
         let sides = if self == Kind::Pyramids && random.uniform() < 0.4 { 3 } else { 4 };
         let cells = (side / cell).ceil() as usize + 2;
         let hill = |index: usize| {
-            let middle = [index % cells, index / cells].map(|at| (at as f64 - 1.0 + random.uniform()) * cell);
-            let radius = cell * if self == Kind::Pyramids { 1.0 + 0.4 * random.uniform() } else { 0.14 + 0.22 * random.uniform() };
+            let middle = [index % cells, index / cells]
+                .map(|at| (at as f64 - 1.0 + random.uniform()) * cell);
+            let radius = cell
+                * if self == Kind::Pyramids {
+                    1.0 + 0.4 * random.uniform()
+                } else {
+                    0.14 + 0.22 * random.uniform()
+                };
             let stretch = if self == Kind::Huts { 1.0 + random.uniform() } else { 1.0 };
             let long_axis = usize::from(random.uniform() < 0.5);
             let face = |k: usize| {
@@ -107,18 +113,22 @@ struct Painting {
 impl Painting {
     fn new(hills: &[Hill], pixels: usize, shear: f64) -> Painting {
         let side = (pixels + 2 * RIM) * FINE;
-        let mut painting = Painting { side, heights: vec![0.0; side * side], planes: vec![0; side * side] };
+        let mut painting =
+            Painting { side, heights: vec![0.0; side * side], planes: vec![0; side * side] };
         let place = |at: usize| (at as f64 + 0.5) / FINE as f64 - RIM as f64;
         let near = |middle: f64, reach: f64| {
-            let [low, high] = [-reach, reach].map(|x| ((middle + x + RIM as f64) * FINE as f64) as usize);
+            let [low, high] =
+                [-reach, reach].map(|x| ((middle + x + RIM as f64) * FINE as f64) as usize);
             low..high.min(side)
         };
         for (number, Hill { middle, reach, faces }) in hills.iter().enumerate() {
             for j in near(middle[1], *reach) {
                 let (y, x0) = (place(j) - middle[1], middle[0] - shear * place(j));
                 for i in near(x0, *reach) {
-                    let heights = faces.iter().map(|([p, q], top)| top + p * (place(i) - x0) + q * y);
-                    let (face, height) = heights.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+                    let heights =
+                        faces.iter().map(|([p, q], top)| top + p * (place(i) - x0) + q * y);
+                    let (face, height) =
+                        heights.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
                     if height > painting.heights[j * side + i] {
                         painting.heights[j * side + i] = height;
                         painting.planes[j * side + i] = 1 + 8 * number + face;
@@ -146,7 +156,9 @@ impl Painting {
                     front.extend([at - 1, at + 1, at - self.side, at + self.side]);
                 }
             }
-            areas.extend(Some(points / (FINE * FINE) as f64).filter(|&area| is_inside && area >= 1.0));
+            areas.extend(
+                Some(points / (FINE * FINE) as f64).filter(|&area| is_inside && area >= 1.0),
+            );
         }
         areas
     }
@@ -174,7 +186,8 @@ pub fn scan(kind: Kind, artefacts: &[Artefact], pixels: usize, cell: f64, seed: 
     let side = pixels as f64;
     let hills = kind.hills(side, cell, &mut random);
     // Heights of artefacts are in units of what a facet rises over one pixel.
-    let size = |artefact, size: f64| if artefacts.contains(&artefact) { size * kind.slope() } else { 0.0 };
+    let size =
+        |artefact, size: f64| if artefacts.contains(&artefact) { size * kind.slope() } else { 0.0 };
     let painting = Painting::new(&hills, pixels, size(Artefact::Drift, 0.03) / kind.slope());
     let curvature = artefacts.contains(&Artefact::Tip).then_some(kind.slope() / CONTACT);
     let sign = if kind == Kind::Pits { -1.0 } else { 1.0 };
@@ -210,8 +223,12 @@ impl Score {
         let below = |areas: &[f64], limit: f64| {
             areas.iter().filter(|&&area| area <= limit).count() as f64 / areas.len().max(1) as f64
         };
-        let gaps = found.iter().chain(truth).map(|&area| (below(&found, area) - below(truth, area)).abs());
-        Score { count: found.len() as f64 / truth.len() as f64 - 1.0, distance: gaps.fold(0.0, f64::max) }
+        let gaps =
+            found.iter().chain(truth).map(|&area| (below(&found, area) - below(truth, area)).abs());
+        Score {
+            count: found.len() as f64 / truth.len() as f64 - 1.0,
+            distance: gaps.fold(0.0, f64::max),
+        }
     }
 
     pub fn is_good(&self) -> bool {
