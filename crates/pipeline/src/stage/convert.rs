@@ -149,7 +149,7 @@ fn scan(
     }
     // A doubt about units must reach even a user who asked for quiet.
     let warnings = fit.report.notes.iter().filter(|note| note.starts_with("warning"));
-    outcome.notes.extend(warnings.cloned());
+    outcome.notes.extend(warnings.map(|note| note.trim_start_matches("warning: ").to_owned()));
     outcome.summary = fit.report.to_string();
     outcome.result["fit"] = json!(fit.report);
     let figure = output.with_extension(match options.figure {

@@ -52,7 +52,9 @@ impl Survey {
         }
         // Facets that span whole lines pass for offsets, and on a small map so do edges.
         let is_sound = |guided: &Survey| {
-            guided.distortion.lasting_slope(grid) < FACET_LIKE * guided.slopes.typical
+            let adds_orientations = |own: &Survey| guided.gradients.len() > own.gradients.len();
+            !(is_settled && unaided.as_ref().is_ok_and(adds_orientations))
+                && guided.distortion.lasting_slope(grid) < FACET_LIKE * guided.slopes.typical
                 && unaided.as_ref().ok().is_none_or(|unaided| guided.is_better_than(unaided))
         };
         match Survey::refined(grid, &guess, true) {
@@ -68,7 +70,9 @@ impl Survey {
             self.gradients.len() < other.gradients.len() && closing(&self.gradients).is_empty();
         // Offsets can also flatten parts of a smooth map, but never most of it.
         let is_sharp = self.slopes.share_of_relief(&self.gradients) > SHARP;
-        let is_quieter = other.slopes.noise > 1.2 * self.slopes.noise;
+        // Noise that is slight beside the slopes is only the rounding of numbers.
+        let is_quieter =
+            other.slopes.noise > (1.2 * self.slopes.noise).max(0.2 * other.slopes.flatness);
         is_quieter && gain > 0.5 || is_sharp && (gain > 1.003 || gain > 0.9 && is_simpler)
     }
 

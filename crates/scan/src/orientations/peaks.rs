@@ -15,7 +15,8 @@ const MAJOR_PROMINENCE: f64 = 1.4;
 const MAJOR: f64 = 0.3;
 /// The least weight near a peak.
 const FAINTEST: f64 = 0.002;
-/// A peak within this share of the typical slope from the floor is the rounded foot of the hills.
+/// A peak within this share of the typical slope from the floor, on the way to a steeper one, is
+/// the rounded foot of the hills.
 const FOOT: f64 = 0.5;
 /// Where there are few samples off the floor, this many can gather by chance.
 const FEWEST_SAMPLES: f64 = 25.0;
@@ -51,12 +52,20 @@ pub(crate) fn peaks(slopes: &Slopes) -> Vec<Vector> {
     for summit in summits(&density, side).into_iter().take(4 * MOST_ORIENTATIONS) {
         let peak = climb(slopes, gradient(summit), bandwidth);
         let apart = peaks.iter().all(|&other| length(minus(other, peak)) > 2.0 * bandwidth);
-        let is_foot =
-            slopes.floor().is_some_and(|floor| length(minus(floor, peak)) < FOOT * slopes.typical);
-        if apart && !is_foot && slopes.share(&[peak]) >= faintest && peaks.len() < MOST_ORIENTATIONS
-        {
+        if apart && slopes.share(&[peak]) >= faintest && peaks.len() < MOST_ORIENTATIONS {
             peaks.push(peak);
         }
+    }
+    if let Some(floor) = slopes.floor() {
+        let rises: Vec<Vector> = peaks.iter().map(|&peak| minus(peak, floor)).collect();
+        let is_foot = |own: Vector| {
+            let leads_to = |&other: &Vector| {
+                length(other) > 1.5 * length(own)
+                    && dot(own, other) > 0.95 * length(own) * length(other)
+            };
+            length(own) < FOOT * slopes.typical && rises.iter().any(leads_to)
+        };
+        peaks.retain(|&peak| !is_foot(minus(peak, floor)));
     }
     peaks.sort_by(|a, b| a[1].atan2(a[0]).total_cmp(&b[1].atan2(b[0])));
     peaks

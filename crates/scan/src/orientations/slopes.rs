@@ -144,7 +144,9 @@ fn typical_slope(windows: &[Window], blur: f64) -> (f64, Option<Floor>) {
     if relief.len() >= FEWEST_IN_RELIEF {
         let typical = root_mean_square(&relief);
         if spread < 4.0 * blur + 0.1 * typical {
-            return (typical, Some(Floor { reach: floor.reach.max(0.3 * typical), ..floor }));
+            // Around sparse hills, the floor's own tails would outnumber them.
+            let tails = if 4 * relief.len() < windows.len() { 2.0 * NEAR } else { NEAR };
+            return (typical, Some(Floor { reach: floor.reach.max(tails * typical), ..floor }));
         }
     }
     (root_mean_square(&from([0.0; 2])), None)

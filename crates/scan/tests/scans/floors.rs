@@ -1,18 +1,13 @@
 //! Floors, ridges and lone hills, whose facets would wrap the box if the margin did not end them.
 
 use facetflow_scan::Fit;
+use facetflow_surface::Corner;
 use serde_json::json;
 
 use crate::support::*;
 
-/// Those that reach into the scan.
 pub fn level_facets(fit: &Fit) -> usize {
-    let (size, domain) = (fit.scan.size, fit.surface.domain());
-    let is_inside =
-        |at: [f64; 3]| (0..2).all(|axis| at[axis].rem_euclid(domain[axis]) < size[axis]);
-    let level =
-        fit.surface.facets().filter(|facet| facet.gradient().iter().all(|x| x.abs() < 1e-3));
-    level.filter(|facet| facet.outline().corners().iter().any(|at| is_inside(at.position))).count()
+    fit.surface.facets().filter(|facet| facet.gradient().iter().all(|x| x.abs() < 1e-3)).count()
 }
 
 /// A square pyramid of slope 1 on level ground, turned by `angle`.
@@ -41,7 +36,17 @@ fn hills_and_pits_share_a_floor() {
         };
         let fit = fitted(&drawn(|x, y| sum(hills, [x, y]) - sum(pits, [x, y])), json!({}));
         assert!(fit.report.residual < 1e-3, "{}", fit.report);
-        assert_eq!(level_facets(&fit), 1, "{}", fit.report);
+        // The pit whose tip lies between the outermost points may get a flat bottom.
+        let floor = -fit.report.offset;
+        let is_floor = |corner: &Corner| (corner.position[2] - floor).abs() < 1e-3;
+        let floors =
+            fit.surface.facets().filter(|facet| facet.outline().corners().iter().all(is_floor));
+        assert_eq!(
+            floors.filter(|facet| facet.outline().area() > 1e-3).count(),
+            1,
+            "{}",
+            fit.report
+        );
         assert!((16..=18).contains(&fit.report.measured_facets), "{}", fit.report);
     }
 }
