@@ -116,7 +116,8 @@ fn an_unknown_name_is_pointed_at_and_the_known_ones_listed() {
     assert_says(&message, "\n  1 - 2*hieght + x\n        ^^^^^^\n");
     let module = facetflow_host::Module::open("formula").unwrap();
     let help: Vec<_> = module.description().help.split([' ', ',', '.', '(']).collect();
-    let lists = message.lines().skip(3).map(|line| line.split_once(": ").unwrap().1);
+    assert_says(&message, "your own: set them in `constants`");
+    let lists = message.lines().skip(3).take(2).map(|line| line.split_once(": ").unwrap().1);
     let names: Vec<_> = lists.flat_map(|list| list.split(", ")).collect();
     assert!(names.contains(&"mean_height") && names.contains(&"sqrt"));
     for name in names {
