@@ -3,11 +3,12 @@
 use facetflow_engine::{Goal, Scheme, Settings, Simulation};
 use facetflow_generate::Symmetry::{self, Fourfold, Sixfold, Terraced, Threefold};
 use facetflow_host::{load_law, load_policy};
-use facetflow_surface::Surface;
+use facetflow_surface::{Facet, Surface};
 
 use crate::support::*;
 
 const CONSERVED: &[(&str, &str)] = &[("constant-volume", "true")];
+const DOUBLE_ROOFS: &[(&str, &str)] = &[("energies", "opposite=2; *=1")];
 
 fn annealing(surface: &Surface, policy: &str, settings: Settings) -> Simulation {
     stock(surface, "annealing", &[], policy, settings)
@@ -33,25 +34,30 @@ fn volume_is_kept_while_most_facets_vanish() {
     }
 }
 
-/// `−ΔE` and `Σ A·V²·dt`, and the most edges held. Only steps in which no velocity jumps are
-/// summed: those with no event and no edge newly held, after another such step.
+/// `−ΔE` and `Σ A·V²·dt`, and the most edges held. The sum is by the trapezium rule, so it takes
+/// only smooth steps, after another such: with no event, no edge newly held, and no facet losing a
+/// tenth of its area.
 fn dissipation(
     mut run: Simulation,
     steps: u64,
     energy: impl Fn(&Surface) -> f64,
 ) -> (f64, f64, usize) {
     let (mut lost, mut dissipated, mut held) = (0.0, 0.0, 0);
-    let mut was_calm = false;
+    let mut was_smooth = false;
     while run.steps() < steps {
         let before = run.surface().clone();
         run.step(Goal::default()).unwrap();
-        let is_calm = events(&mut run) == 0 && run.surface().held_sides() == before.held_sides();
-        if !(std::mem::replace(&mut was_calm, is_calm) && is_calm) {
+        let has_events = events(&mut run) > 0;
+        let after = run.surface();
+        let pairs = || before.facets().zip(after.facets());
+        let is_smooth = !has_events
+            && after.held_sides() == before.held_sides()
+            && pairs().all(|(old, new)| new.outline().area() > 0.9 * old.outline().area());
+        if !(std::mem::replace(&mut was_smooth, is_smooth) && is_smooth) {
             continue;
         }
-        let after = run.surface();
         let dt = after.time() - before.time();
-        for (old, new) in before.facets().zip(after.facets()) {
+        for (old, new) in pairs() {
             let (from, to, normal) = (old.outline(), new.outline(), old.normal());
             let moved: f64 =
                 (0..3).map(|i| normal[i] * (to.centroid()[i] - from.centroid()[i])).sum();
@@ -63,26 +69,41 @@ fn dissipation(
     (lost, dissipated, held)
 }
 
+/// The edges' length, with those between opposite facets counted `roof` times.
+fn edge_energy(surface: &Surface, roof: f64) -> f64 {
+    let gradients: Vec<_> = surface.facets().map(|facet| facet.gradient()).collect();
+    let of_facet = |facet: Facet<'_>| -> f64 {
+        let opposite = facet.gradient().map(|slope| -slope);
+        let energy = |neighbour: usize| if gradients[neighbour] == opposite { roof } else { 1.0 };
+        facet.outline().corners().iter().map(|side| energy(side.neighbour) * side.length).sum()
+    };
+    surface.facets().map(of_facet).sum::<f64>() / 2.0
+}
+
 #[test]
 fn a_gradient_flow_loses_energy_at_its_rate_with_edges_held() {
-    let edges = |surface: &Surface| surface.facets().map(|f| f.outline().perimeter() / 2.0).sum();
+    let edges = |surface: &Surface| edge_energy(surface, 1.0);
+    let double_roofs = |surface: &Surface| edge_energy(surface, 2.0);
     let area = |surface: &Surface| surface.facets().map(|f| f.outline().area()).sum();
     type Energy<'a> = &'a dyn Fn(&Surface) -> f64;
-    let cases: [(Symmetry, &str, Energy<'_>); 4] = [
-        (Fourfold, "annealing", &edges),
-        (Sixfold, "annealing", &edges),
-        (Terraced, "annealing", &edges),
-        (Terraced, "crystalline-curvature", &area),
+    // A terrace opening along a roof makes two edges of one. The identity needs an energy that
+    // does not jump then.
+    let cases: [(Symmetry, &str, &[_], Energy<'_>); 5] = [
+        (Fourfold, "annealing", &[], &edges),
+        (Sixfold, "annealing", &[], &edges),
+        (Fourfold, "annealing", DOUBLE_ROOFS, &double_roofs),
+        (Terraced, "annealing", DOUBLE_ROOFS, &double_roofs),
+        (Terraced, "crystalline-curvature", &[], &area),
     ];
-    for (symmetry, law, energy) in cases {
+    for (symmetry, law, given, energy) in cases {
         let mut rough =
-            stock(&random_surface(symmetry, 150, 2), law, &[], "highest", Settings::default());
+            stock(&random_surface(symmetry, 150, 2), law, given, "highest", Settings::default());
         rough.run(down_to(110)).unwrap();
-        let run = stock(rough.surface(), law, &[], "highest", at_accuracy(0.01));
+        let run = stock(rough.surface(), law, given, "highest", at_accuracy(0.01));
         let (lost, dissipated, held) = dissipation(run, 300, energy);
         assert!(held >= 3, "{symmetry:?} {law}: {held}");
         assert!(
-            (lost / dissipated - 1.0).abs() < 0.01,
+            (lost / dissipated - 1.0).abs() < 0.005,
             "{symmetry:?} {law}: {lost} for {dissipated}"
         );
     }
