@@ -192,7 +192,7 @@ impl Study {
                 && !account::is_off_balance(&trial.stepping)
         };
         if order < LEAST_ORDER && error_of_finest > SETTLED * self.tolerance {
-            return Verdict::Fails("the differences do not fall with the step");
+            return Verdict::Fails("the differences fall too slowly with the step, or not at all");
         }
         let schemes_differ =
             self.trials.get(HALVINGS + 1).map_or(0.0, |other| other.distance_to(finest));
