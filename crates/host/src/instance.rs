@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use facetflow_plugin::abi::{self, Descriptor, Sink};
 use facetflow_plugin::{Event, Facets, Law, Needs, Plugin, Policy, Result, Totals};
 
+use crate::trial;
 use crate::unasked::{self, Input};
 
 /// Every bit up to the last one defined.
@@ -154,9 +155,16 @@ impl Instance {
         };
         let search = || unasked::read_by_law(facets, self.needs, self.is_rust(), answer);
         let advice = |inputs: &[Input]| unasked::advice(inputs, self.is_rust());
-        let inputs = found.get_or_init(search);
-        // C would read such an array through a null pointer.
-        if !self.is_rust() && inputs.iter().any(|input| input.bit != Needs::TOTALS) {
+        // C would read such an array through a null pointer, unless it tests the pointer first.
+        let may_crash = |input: &Input| !self.is_rust() && input.bit != Needs::TOTALS;
+        let inputs = found.get_or_init(|| {
+            let mut inputs = search();
+            if inputs.iter().any(may_crash) && trial::returns(|| drop(answer(facets))) {
+                inputs.retain(|input| !may_crash(input));
+            }
+            inputs
+        });
+        if inputs.iter().any(may_crash) {
             return Err(advice(inputs));
         }
         let outcome = self.call_batch(function, facets, values);

@@ -23,6 +23,7 @@ mod scaffold;
 mod search;
 mod stale;
 mod stock;
+mod trial;
 mod unasked;
 
 use facetflow_plugin::{Law, Policy};

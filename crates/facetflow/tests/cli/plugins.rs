@@ -143,6 +143,8 @@ fn a_forgotten_need_is_named() {
     };
     build_reading("area[i]");
     desk.refuses(&format!("{RUN} --law drift/a.so"), &["`area`", "add FACETFLOW_NEEDS_AREA"]);
+    build_reading("count * (facets->area ? facets->area[i] : 0)");
+    desk.ok(&format!("{RUN} --law drift/a.so"));
     build_reading("totals.mean_height");
     let said = exits(0, &mut desk.command(&format!("{RUN} --law drift/a.so --quiet"))).1;
     assert_says(&said, &["note: law `drift`", "add FACETFLOW_NEEDS_TOTALS"]);
