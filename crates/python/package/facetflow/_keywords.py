@@ -148,7 +148,7 @@ class ConvertKeywords(TypedDict, total=False):
     miscut: float | None
     miscut_direction: str | None
     max_slope: float | None
-    level: Literal["auto", "mean", "none"] | None
+    level: Literal["auto", "mean", "none", "plane"] | None
     detail: float | None
     figure: Literal["png", "svg", "pdf", "none"] | None
     quiet: bool | None
