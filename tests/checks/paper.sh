@@ -17,7 +17,7 @@ for file in coarsening/coarsening.{png,pdf} {area/area,perimeter/perimeter}.{png
     grep -qF "wrote $out/$file" "$scratch/listed"
 done
 "$FACETFLOW" check --quiet "$out"/coarsen/*.facets
-"$FACETFLOW" run pipelines/paper.toml --out "$out" | tail -1 | grep -E ': [0-9]+ up to date$'
+"$FACETFLOW" run pipelines/paper.toml --out "$out" | grep -E '^jobs in .*: [0-9]+ up to date$'
 
 for pipeline in pipelines/*.toml; do
     "$FACETFLOW" run "$pipeline" --out "$scratch/none" --dry-run | tail -1
