@@ -9,7 +9,7 @@ use facetflow_plugin::{Event, NewEdge, Resolution};
 
 use super::context::Context;
 use crate::error::Error;
-use crate::kinetic::Clock;
+use crate::kinetic::{Clock, TICKS};
 
 /// An ambiguous point.
 pub(super) struct Question<'a> {
@@ -66,11 +66,10 @@ impl PolicyChoices {
         {
             resolution.persistence = persistence;
         }
-        let seed = scramble(context.seed, question.tick.to_bits());
         let mut event = Event::default();
         event.time = clock.time(question.tick);
         event.position = clock.position(question.place, question.tick);
-        event.random = uniform(scramble(seed, self.made.len() as u64));
+        event.random = draw(context.seed, question.tick, event.position, lattice.domain);
         event.normal = &arrays.normal;
         event.velocity = &arrays.velocity;
         event.resolutions = &arrays.resolutions;
@@ -86,6 +85,17 @@ impl PolicyChoices {
         self.made.push(chosen);
         Ok(chosen)
     }
+}
+
+/// A draw that is fixed by when and where a point is.
+///
+/// Tied facets give one instant and one place with different last bits, and which of them is asked
+/// depends on the tiles. So both are taken to a grid, shifted off the round numbers of a lattice.
+fn draw(seed: u64, tick: f64, [x, y, _]: [f64; 3], [width, height]: [f64; 2]) -> f64 {
+    const CELLS: u64 = 1 << 24;
+    let cell = |share: f64| (share * CELLS as f64 + std::f64::consts::FRAC_1_PI) as u64 % CELLS;
+    let cells = [tick / TICKS as f64, x / width, y / height].map(cell);
+    uniform(cells.into_iter().fold(seed, scramble))
 }
 
 /// The arrays behind the [`Event`] that a policy sees.
