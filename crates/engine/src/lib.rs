@@ -26,5 +26,5 @@ mod tuning;
 
 pub use dynamics::Balance;
 pub use error::Error;
-pub use settings::{Goal, Scheme, Settings};
+pub use settings::{Goal, Nucleus, Scheme, Settings};
 pub use simulation::Simulation;

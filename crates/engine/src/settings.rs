@@ -45,6 +45,38 @@ impl FromStr for Scheme {
     }
 }
 
+/// What appears on a level floor.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Nucleus {
+    /// A pyramid that stands on the floor.
+    #[default]
+    Hillock,
+    /// One that is sunk into it.
+    Pit,
+}
+
+impl fmt::Display for Nucleus {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(match self {
+            Self::Hillock => "hillock",
+            Self::Pit => "pit",
+        })
+    }
+}
+
+impl FromStr for Nucleus {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let known = [Self::Hillock, Self::Pit].into_iter().find(|known| known.to_string() == name);
+        known.ok_or_else(|| {
+            Error::Invalid(format!("there is no nucleus `{name}`; it is hillock or pit"))
+        })
+    }
+}
+
 /// How to simulate.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -59,6 +91,10 @@ pub struct Settings {
     pub seed: u64,
     /// Whether to keep a record of each event.
     pub log_events: bool,
+    /// How many nuclei appear for each unit of level area and of time. The seed fixes where and when.
+    pub nucleation_rate: f64,
+    /// What they are.
+    pub nucleus: Nucleus,
 }
 
 impl Settings {
@@ -82,6 +118,17 @@ impl Settings {
                 self.accuracy
             )));
         }
+        let rate = self.nucleation_rate;
+        if rate != 0.0 && !(1e-100..=1e100).contains(&rate) {
+            return Err(Error::Invalid(format!(
+                "the nucleation rate is {rate}; it must be zero or a positive number"
+            )));
+        } else if rate > 0.0 && self.scheme != Scheme::Localized {
+            return Err(Error::Invalid(format!(
+                "the scheme `{}` cannot nucleate; use `localized`",
+                self.scheme
+            )));
+        }
         Ok(())
     }
 }
@@ -94,6 +141,8 @@ impl Default for Settings {
             accuracy: Self::DEFAULT_ACCURACY,
             seed: 0,
             log_events: false,
+            nucleation_rate: 0.0,
+            nucleus: Nucleus::default(),
         }
     }
 }

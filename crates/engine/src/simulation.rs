@@ -3,7 +3,7 @@ use facetflow_plugin::{Law, Needs, Policy, Totals};
 use facetflow_surface::{EventKind, EventRecord, Surface};
 
 use crate::checkpoint::Progress;
-use crate::dynamics::{HeldEdge, LawEvaluator, StepControl, VolumeAccount};
+use crate::dynamics::{Births, HeldEdge, LawEvaluator, Nucleation, StepControl, VolumeAccount};
 use crate::invariant::Invariant;
 use crate::kinetic::{Clock, TICKS};
 use crate::scheme::{Step, Workspace};
@@ -20,6 +20,7 @@ pub struct Simulation {
     policy: Box<dyn Policy>,
     needs: [Needs; 2],
     settings: Settings,
+    nucleation: Option<Nucleation>,
     progress: Progress,
     log: Vec<EventRecord>,
     normals: Vec<[f64; 3]>,
@@ -40,7 +41,7 @@ impl Simulation {
     ) -> Result<Self, Error> {
         settings.validate()?;
         if surface.facet_count() > MAX_FACETS {
-            return Err(Error::Invalid(format!("a run may have at most {MAX_FACETS} facets")));
+            return Err(too_many_facets());
         }
         let lattice = &surface.parts().lattice;
         Ok(Self {
@@ -48,6 +49,7 @@ impl Simulation {
             normals: (0..lattice.gradients.len()).map(|index| lattice.normal(index)).collect(),
             has_strips: lattice.has_collinear_gradients(),
             spare: empty_like(surface.parts()),
+            nucleation: Nucleation::new(&surface, &settings)?,
             surface,
             law,
             policy,
@@ -110,6 +112,12 @@ impl Simulation {
         self.tuning.compares_with_one_queue = true;
     }
 
+    /// For the soak: links every ring of more than so many sides.
+    #[doc(hidden)]
+    pub fn link_rings_above(&mut self, sides: usize) {
+        self.tuning.most_unlinked_sides = sides;
+    }
+
     /// The volume that the law has asked for so far, against the volume gained.
     pub fn balance(&self) -> Balance {
         self.progress.volume.map(|volume| volume.balance(&self.surface)).unwrap_or_default()
@@ -163,13 +171,48 @@ impl Simulation {
             return Err(Error::Stalled { facets: self.surface.facet_count() });
         }
         // From outside the pool, each of a step's many short passes would wait for two threads to wake.
-        rayon::scope(|_| self.take_step(goal))
+        rayon::scope(|_| {
+            self.restore_spatial_order();
+            self.nucleate_and_step(goal)
+        })
     }
 
-    fn take_step(&mut self, goal: Goal) -> Result<(), Error> {
+    /// Tiles are runs of facets, so these must lie together, which those of an import or of many
+    /// nuclei need not. Held edges are found again by the next step.
+    fn restore_spatial_order(&mut self) {
+        if self.surface.is_in_spatial_order() {
+            return;
+        }
+        let (sorted, old) = self.surface.clone().sorted_in_space();
+        let Progress { histories, held, .. } = &mut self.progress;
+        if !histories.is_empty() {
+            *histories = old.iter().map(|&facet| histories[facet as usize]).collect();
+        }
+        held.clear();
+        self.surface = sorted;
+    }
+
+    fn nucleate_and_step(&mut self, goal: Goal) -> Result<(), Error> {
+        let Some(nucleation) = &self.nucleation else {
+            return self.take_step(goal, self.settings, &Births::default());
+        };
+        let Some(dt) = nucleation.step(&self.surface, &self.progress.control, goal.time)? else {
+            return self.take_step(goal, self.settings, &Births::default());
+        };
+        let (seeded, births) = nucleation.seed(&self.surface, dt, &self.progress.histories);
+        if seeded.facet_count() > MAX_FACETS {
+            return Err(too_many_facets());
+        }
+        let bare = std::mem::replace(&mut self.surface, seeded);
+        let settings = Settings { dt: Some(dt), ..self.settings };
+        self.take_step(Goal { facets: None, ..goal }, settings, &births)
+            .inspect_err(|_| self.surface = bare)
+    }
+
+    fn take_step(&mut self, goal: Goal, settings: Settings, births: &Births) -> Result<(), Error> {
         let mut volume = self.progress.volume.unwrap_or_else(|| VolumeAccount::open(&self.surface));
         let last = self.progress.control;
-        let (clock, control) = self.with_step(goal, |step, workspace, _| {
+        let (clock, control) = self.with_step(goal, &settings, births, |step, workspace, _| {
             step.take(workspace)?;
             volume.enter_last_events(step.parts, &workspace.readings, step.histories, last.dt);
             if workspace.has_event_times {
@@ -210,9 +253,12 @@ impl Simulation {
     #[doc(hidden)]
     pub fn rehearse(&mut self, goal: Goal) -> Result<(), Error> {
         rayon::scope(|_| {
-            self.with_step(goal, |step, workspace, spare| {
-                step.move_only(workspace, &mut spare.offset)
-            })
+            self.with_step(
+                goal,
+                &{ self.settings },
+                &Births::default(),
+                |step, workspace, spare| step.move_only(workspace, &mut spare.offset),
+            )
         })
     }
 
@@ -220,6 +266,8 @@ impl Simulation {
     fn with_step<T>(
         &mut self,
         goal: Goal,
+        settings: &Settings,
+        births: &Births,
         work: impl FnOnce(&mut Step<'_>, &mut Workspace, &mut Parts) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (parts, seed) =
@@ -262,7 +310,7 @@ impl Simulation {
                 last.natural_dt,
             )?;
         }
-        let control = last.plan(parts, &estimate, &self.settings, goal);
+        let control = last.plan(parts, &estimate, settings, goal);
         let mut step = Step {
             parts,
             evaluator,
@@ -278,7 +326,8 @@ impl Simulation {
             histories,
             held_before: held,
             tuning: &self.tuning,
-            settings: &self.settings,
+            births,
+            settings,
         };
         self.workspace.held.clear();
         self.workspace.totals_correction = Default::default();
@@ -293,7 +342,7 @@ impl Simulation {
         let (extremes, renumbered) =
             mesh.compact(parts, &mut self.spare, histories, &mut self.progress.histories);
         let view = mesh.view(parts);
-        let renumbered = |facet| (!view.ring(facet).is_empty()).then(|| renumbered[facet]);
+        let renumbered = |facet| view.is_living(facet).then(|| renumbered[facet]);
         let held = held.carried_to(&self.spare, histories, renumbered);
         let empty = empty_like(&self.spare);
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
@@ -320,7 +369,19 @@ impl Simulation {
     }
 }
 
+fn too_many_facets() -> Error {
+    Error::Invalid(format!("a run may have at most {MAX_FACETS} facets"))
+}
+
 fn empty_like(parts: &Parts) -> Parts {
-    let (orientation, offset, first_side, sides) = Default::default();
-    Parts { lattice: parts.lattice.clone(), orientation, offset, first_side, sides, ..*parts }
+    let (orientation, offset, first_side, sides, wraps) = Default::default();
+    Parts {
+        lattice: parts.lattice.clone(),
+        orientation,
+        offset,
+        first_side,
+        sides,
+        wraps,
+        ..*parts
+    }
 }

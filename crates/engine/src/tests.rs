@@ -66,6 +66,7 @@ fn snapshot(view: View<'_>, facets: &[FacetId], tick: f64) -> Parts {
             .collect(),
         first_side: std::iter::once(0).chain(lengths).collect(),
         sides: facets.iter().flat_map(|&facet| view.ring(facet)).map(renumber).collect(),
+        wraps: Default::default(),
         ..*old
     }
 }

@@ -8,11 +8,11 @@ use std::ops::{Index, IndexMut};
 pub struct FacetId(pub u32);
 
 /// A side: its place in its facet's ring.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SideId(pub u32);
 
 /// A [`Sheet`](crate::surgery::Sheet) of a patch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SheetId(u32);
 
 /// A [`Dart`](crate::surgery::Dart) of a patch. An `Option` of it is no larger.

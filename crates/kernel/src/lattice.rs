@@ -3,6 +3,7 @@
 
 use std::collections::HashSet;
 
+use crate::periods::whole_periods;
 use crate::{Image, Periods, Plane, cross};
 
 /// The most orientations one surface may have.
@@ -48,7 +49,7 @@ impl Lattice {
     /// events exist, and rounds to 20 bits otherwise.
     pub fn new(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<Self, LatticeError> {
         check_ranges(gradients, domain)?;
-        let basis = integer_basis(gradients)?;
+        let basis = integer_basis(gradients);
         let orientations: Vec<[i32; 2]> =
             shares(gradients, basis).iter().map(|share| share.map(|s| s.round() as i32)).collect();
         let rounded: Vec<[f64; 2]> = orientations.iter().map(|&o| gradient(&basis, o)).collect();
@@ -58,7 +59,8 @@ impl Lattice {
         let is_exact = rounding <= 1e-13 * steepest(gradients);
 
         let sides = [0, 1].map(|side| [0, 1].map(|axis| basis[axis][side] * domain[side]));
-        let unit = power_of_two_above(largest_rise(&orientations, sides) / MAX_RISE * 1.001);
+        let rise = largest_rise(&orientations, sides).max(largest_rise(&[[1, 0], [0, 1]], sides));
+        let unit = power_of_two_above(rise / MAX_RISE * 1.001);
         let lattice = Self {
             basis,
             orientations,
@@ -66,7 +68,7 @@ impl Lattice {
             rounding: if is_exact { 0.0 } else { rounding },
             domain,
             unit,
-            periods: sides.map(|side| side.map(|x| (x / unit).round() as i64)),
+            periods: whole_periods(sides.map(|side| side.map(|x| x / unit))),
         };
         lattice.check().map(|()| lattice)
     }
@@ -212,7 +214,8 @@ fn check_ranges(gradients: &[[f64; 2]], domain: [f64; 2]) -> Result<(), LatticeE
 }
 
 /// The two gradients that span the most area, counter-clockwise: all others are at most 1 of each.
-fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> {
+/// None if all lie on one line through zero.
+fn widest_pair(gradients: &[[f64; 2]]) -> Option<[[f64; 2]; 2]> {
     let mut widest = ([[0.0; 2]; 2], 0.0);
     for &a in gradients {
         for &b in gradients {
@@ -221,13 +224,31 @@ fn widest_pair(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> {
             }
         }
     }
-    if widest.1 <= 1e-6 * steepest(gradients).powi(2) || widest.1 < 1e-18 {
-        return Err(LatticeError(
-            "the gradients lie on one line, so the surface is flat or has only endless ridges"
-                .into(),
-        ));
-    }
-    Ok(widest.0)
+    (widest.1 > 1e-6 * steepest(gradients).powi(2) && widest.1 >= 1e-18).then_some(widest.0)
+}
+
+/// The least number of parts into which one vector of a pair must be divided for all shares of it
+/// to be whole.
+fn denominator(shares: &[[f64; 2]], axis: usize, (tolerance, largest): (f64, i32)) -> Option<i32> {
+    let is_whole = |share: f64, scale: f64| {
+        (share * scale - (share * scale).round()).abs() <= tolerance * scale
+    };
+    (1..=largest).find(|&parts| shares.iter().all(|share| is_whole(share[axis], f64::from(parts))))
+}
+
+fn divided(vector: [f64; 2], parts: i32) -> [f64; 2] {
+    vector.map(|x| x / f64::from(parts))
+}
+
+/// For a level plane, or ridges that all run one way: a vector across them and one along them.
+fn basis_of_ridges(gradients: &[[f64; 2]]) -> [[f64; 2]; 2] {
+    let slope = |gradient: &[f64; 2]| gradient[0].hypot(gradient[1]);
+    let steepest = gradients.iter().max_by(|a, b| slope(a).total_cmp(&slope(b)));
+    let [x, y] = steepest.copied().filter(|gradient| slope(gradient) > 0.0).unwrap_or([1.0, 0.0]);
+    let pair = [[x, y], [-y, x]];
+    let shares = shares(gradients, pair);
+    let parts = [IN_FULL, AS_TYPED].into_iter().find_map(|limits| denominator(&shares, 0, limits));
+    pair.map(|vector| divided(vector, parts.unwrap_or(MAX_GRADIENT)))
 }
 
 /// Each gradient in terms of two vectors.
@@ -238,21 +259,13 @@ fn shares(gradients: &[[f64; 2]], [first, second]: [[f64; 2]; 2]) -> Vec<[f64; 2
 }
 
 /// Two vectors of which every gradient is, or is near, a sum of whole multiples.
-fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> {
+fn integer_basis(gradients: &[[f64; 2]]) -> [[f64; 2]; 2] {
+    let Some(widest) = widest_pair(gradients) else { return basis_of_ridges(gradients) };
     let extent = |axis: usize| gradients.iter().map(|g| g[axis].abs()).fold(0.0, f64::max);
-    let pairs = [widest_pair(gradients)?, [[extent(0), 0.0], [0.0, extent(1)]]];
-    let divided = |vector: [f64; 2], denominator: i32| vector.map(|x| x / f64::from(denominator));
-    let rational = |&(tolerance, largest): &(f64, i32), pair: [[f64; 2]; 2]| {
+    let pairs = [widest, [[extent(0), 0.0], [0.0, extent(1)]]];
+    let rational = |&limits: &(f64, i32), pair: [[f64; 2]; 2]| {
         let shares = shares(gradients, pair);
-        let vector = |axis: usize| {
-            let is_whole = |share: f64, scale: f64| {
-                (share * scale - (share * scale).round()).abs() <= tolerance * scale
-            };
-            let fits = |&denominator: &i32| {
-                shares.iter().all(|share| is_whole(share[axis], f64::from(denominator)))
-            };
-            (1..=largest).find(fits).map(|denominator| divided(pair[axis], denominator))
-        };
+        let vector = |axis: usize| Some(divided(pair[axis], denominator(&shares, axis, limits)?));
         Some([vector(0)?, vector(1)?])
     };
     let found = |limits: &(f64, i32)| pairs.into_iter().find_map(|pair| rational(limits, pair));
@@ -261,7 +274,7 @@ fn integer_basis(gradients: &[[f64; 2]]) -> Result<[[f64; 2]; 2], LatticeError> 
     let grid = [[step(0), 0.0], [0.0, step(1)]];
     let is_on_grid =
         shares(gradients, grid).as_flattened().iter().all(|s| (s - s.round()).abs() < 1e-7);
-    Ok(found(&IN_FULL).or_else(|| if is_on_grid { None } else { found(&AS_TYPED) }).unwrap_or(grid))
+    found(&IN_FULL).or_else(|| if is_on_grid { None } else { found(&AS_TYPED) }).unwrap_or(grid)
 }
 
 /// The largest magnitude among the gradients.

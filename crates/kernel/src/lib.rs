@@ -13,6 +13,7 @@
 //! | walk round a facet, or across an edge | [`ring`] |
 //! | ask on which side of a line a junction lies | [`OrientedLine`] |
 //! | validate one facet | [`Inspector`] |
+//! | handle a facet that wraps the box, or has thousands of holes | [`torus`] |
 //! | turn a point of many edges into triple junctions | [`surgery`] |
 //!
 //! # Bit budget
@@ -31,17 +32,19 @@ mod lattice;
 mod line;
 mod moments;
 mod parts;
+mod periods;
 mod plane;
 pub mod ring;
 mod shape;
 pub mod surgery;
+pub mod torus;
 
 pub use handle::{FacetId, SideId};
 pub use lattice::{Chart, Lattice, LatticeError, MAX_ORIENTATIONS, steepest};
 pub use line::{Line, OrientedLine, above, cross, determinant, turn};
 pub use moments::Moments;
 pub use parts::{MAX_IMAGE, MAX_OFFSET, Parts, Side};
-pub use plane::{Image, Periods, Plane, minus, plus};
+pub use plane::{Image, Periods, Plane, minus, plus, times};
 pub use shape::{Flaw, Inspector};
 
 /// SplitMix64's finaliser: the one source of seeded tie-breaking.

@@ -4,6 +4,7 @@
 use std::cmp::Ordering;
 
 use crate::plane::{Image, Periods, Plane, rise};
+use crate::ring::Bounds;
 
 /// Positive if `b` points to the left of `a`.
 #[inline]
@@ -61,6 +62,23 @@ impl Line {
         let (k, l) = (self.offset as f64, other.offset as f64);
         let scale = 1.0 / (a * d - b * c);
         [(b * l - d * k) * scale, (c * k - a * l) * scale]
+    }
+
+    /// A box that is sure to hold the crossing of two lines.
+    #[inline]
+    pub fn meet_within(&self, other: &Self) -> Bounds {
+        let size = |line: &Self| f64::from(line.normal[0].abs().max(line.normal[1].abs()));
+        let terms =
+            size(self) * (other.offset as f64).abs() + size(other) * (self.offset as f64).abs();
+        let slack = 8.0 * f64::EPSILON * terms / cross(self.normal, other.normal).abs() as f64;
+        Bounds::around(self.meet(other), slack)
+    }
+
+    /// A line that crosses this one from its right to its left, whatever its offset. It marks a
+    /// start on an endless edge.
+    #[inline]
+    pub fn transversal(&self) -> Self {
+        Self { normal: [-self.normal[1], self.normal[0]], offset: 0 }
     }
 }
 

@@ -1,7 +1,8 @@
 //! A surface as flat arrays. Only planes and neighbours are stored; junctions follow from them, so
 //! they cannot drift. Nothing here checks validity: `Surface` does.
 
-use crate::{FacetId, Image, Lattice, Line, Plane};
+use crate::torus::{Ring, Wrap, Wraps};
+use crate::{FacetId, Image, Lattice, Line, Plane, SideId, plus, ring};
 
 /// The largest offset a stored plane may have.
 pub const MAX_OFFSET: i64 = 1 << 60;
@@ -34,6 +35,12 @@ impl Side {
     pub fn faces(&self, neighbour: FacetId, image: Image) -> bool {
         self.neighbour == neighbour && self.image == image
     }
+
+    /// The same side moved by whole boxes, along which its facet must be level.
+    #[inline]
+    pub fn shifted(self, image: Image) -> Self {
+        Self { image: plus(self.image, image), ..self }
+    }
 }
 
 /// A surface's whole state. Each facet's sides lie together, in loop order, the outer loop first.
@@ -53,6 +60,8 @@ pub struct Parts {
     pub first_side: Vec<u32>,
     /// All rings, one after another.
     pub sides: Vec<Side>,
+    /// The facets that wrap the box. Their rings have no outer loop.
+    pub wraps: Wraps,
 }
 
 impl Parts {
@@ -76,9 +85,43 @@ impl Parts {
         Line::between(plane, neighbour, side.ridge)
     }
 
-    /// One of a facet's junctions, in lattice coordinates.
+    /// How a facet wraps the box, if it does.
+    #[inline]
+    pub fn wrap(&self, facet: usize) -> Option<Wrap> {
+        self.wraps.of(FacetId::new(facet))
+    }
+
+    /// A facet's sides, with how its loops close.
+    #[inline]
+    pub fn closed_ring(&self, facet: usize) -> Ring<'_> {
+        Ring { sides: self.ring(facet), wrap: self.wrap(facet) }
+    }
+
+    /// Where a side of `facet` stands in its neighbour's ring.
+    pub fn twin(&self, facet: FacetId, side: SideId) -> Option<SideId> {
+        let ring = self.closed_ring(facet.index());
+        let others = self.closed_ring(ring.sides[side].neighbour.index());
+        if self.wraps.is_empty() {
+            return ring::twin(facet, ring.sides, side, others.sides);
+        }
+        let is_level = |facet: FacetId, image| self.is_level_along(facet, image);
+        others.twin_of(facet, ring.flanked(side), is_level).map(|(twin, _)| twin)
+    }
+
+    /// Whether a move by `image` boxes leaves a facet's plane where it is.
+    pub fn is_level_along(&self, facet: FacetId, image: Image) -> bool {
+        self.plane(facet.index()).is_level_along(image, &self.lattice.periods)
+    }
+
+    /// A point of a facet, in lattice coordinates: one of its junctions, if it has any.
     pub fn first_junction(&self, facet: usize) -> [f64; 2] {
-        let (plane, ring) = (self.plane(facet), self.ring(facet));
-        self.line(plane, &ring[0]).meet(&self.line(plane, &ring[1]))
+        let plane = self.plane(facet);
+        let (first, second) = match *self.ring(facet) {
+            [] => return [0.0; 2],
+            [ref first, ref second, ..] if !first.ends_loop => (first, Some(second)),
+            [ref endless, ..] => (endless, None),
+        };
+        let line = self.line(plane, first);
+        line.meet(&second.map_or(line.transversal(), |second| self.line(plane, second)))
     }
 }

@@ -18,6 +18,12 @@ pub fn minus(a: Image, b: Image) -> Image {
     [a[0].wrapping_sub(b[0]), a[1].wrapping_sub(b[1])]
 }
 
+/// One move so many times over.
+#[inline]
+pub fn times(count: i8, image: Image) -> Image {
+    image.map(|boxes| boxes.wrapping_mul(count))
+}
+
 /// How much the linear function `slope · X` gains over `image`.
 #[inline]
 pub(crate) fn rise(slope: [i32; 2], image: Image, periods: &Periods) -> i64 {
@@ -47,6 +53,12 @@ impl Plane {
     #[inline]
     pub fn is_parallel_to(self, other: Self) -> bool {
         (self.p, self.q) == (other.p, other.q)
+    }
+
+    /// Whether a move by `image` boxes leaves it where it is.
+    #[inline]
+    pub fn is_level_along(self, image: Image, periods: &Periods) -> bool {
+        rise([self.p, self.q], image, periods) == 0
     }
 
     /// The same plane moved by `image` boxes.

@@ -142,15 +142,17 @@ pub fn nest<L: OrientedLine>(loops: &[&[L]]) -> Option<Vec<usize>> {
 /// Closes the loop that starts at `first`, fusing sides in line with one another. False if
 /// fewer than three are left.
 pub fn close_loop(sides: &mut Vec<Side>, first: usize) -> bool {
+    // Two planes meet in one line. The images may differ, if the neighbour wraps the box.
+    let is_in_line = |a: Side, b: Side| a.neighbour == b.neighbour && a.ridge == b.ridge;
     let mut end = first;
     for index in first..sides.len() {
         let side = Side { ends_loop: false, ..sides[index] };
-        if end == first || sides[end - 1] != side {
+        if end == first || !is_in_line(sides[end - 1], side) {
             sides[end] = side;
             end += 1;
         }
     }
-    if end > first + 1 && sides[end - 1] == sides[first] {
+    if end > first + 1 && is_in_line(sides[end - 1], sides[first]) {
         end -= 1;
     }
     sides.truncate(end);

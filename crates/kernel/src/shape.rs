@@ -2,7 +2,7 @@
 //! rule out pairs of edges that are sure to be apart; the verdict is exact.
 
 use crate::ring::{self, Bounds, Segment};
-use crate::{Line, Moments, OrientedLine, Side, SideId, cross};
+use crate::{Line, Moments, OrientedLine, Side, SideId};
 
 /// What is wrong with a facet, and at which side.
 #[derive(Clone, Copy, Debug)]
@@ -14,7 +14,7 @@ pub struct Flaw {
 }
 
 impl Flaw {
-    fn at(side: usize, cause: &'static str) -> Self {
+    pub(crate) fn at(side: usize, cause: &'static str) -> Self {
         Self { side: SideId::new(side), cause }
     }
 }
@@ -89,13 +89,7 @@ impl Inspector {
 
     fn crossing(&mut self) -> Option<usize> {
         let (lines, links) = (&self.lines, &self.links);
-        let corner = |index: usize| {
-            let (a, b) = (lines[links[index].before], lines[index]);
-            let size = |line: Line| f64::from(line.normal[0].abs().max(line.normal[1].abs()));
-            let terms = size(a) * (b.offset as f64).abs() + size(b) * (a.offset as f64).abs();
-            let slack = 8.0 * f64::EPSILON * terms / cross(a.normal, b.normal).abs() as f64;
-            Bounds::around(self.corners[index], slack)
-        };
+        let corner = |index: usize| lines[links[index].before].meet_within(&lines[index]);
         self.boxes.clear();
         self.boxes.extend((0..lines.len()).map(|i| corner(i).with(corner(links[i].after))));
         let segment = |i: usize| Segment {

@@ -38,6 +38,8 @@ pub enum EventKind {
     JunctionCollision,
     /// Several edges vanish at one point and instant, and no facet does.
     Compound,
+    /// A hillock or a pit appears on a level facet.
+    Nucleation,
 }
 
 impl EventKind {
@@ -60,6 +62,7 @@ impl EventKind {
         Self::StepRemoval,
         Self::JunctionCollision,
         Self::Compound,
+        Self::Nucleation,
     ];
 
     /// The name used in files and tables.
@@ -82,6 +85,7 @@ impl EventKind {
             Self::StepRemoval => "step-removal",
             Self::JunctionCollision => "junction-collision",
             Self::Compound => "compound",
+            Self::Nucleation => "nucleation",
         }
     }
 }

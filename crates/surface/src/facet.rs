@@ -1,7 +1,10 @@
-//! Reading one facet in the user's units. Its measures are finite, and its area positive.
+//! Reading one facet in the user's units.
 
-use crate::Surface;
-use facetflow_kernel::{Chart, Lattice, Moments, Side, ring};
+use facetflow_kernel::torus::Wrap;
+use facetflow_kernel::{Side, SideId, ring};
+
+use crate::outline::Closure;
+use crate::{Outline, Surface, polygons};
 
 /// One facet of a [`Surface`].
 #[derive(Clone, Copy)]
@@ -36,6 +39,29 @@ impl Facet<'_> {
         self.surface.parts.ring(self.index).len()
     }
 
+    /// In how many directions it is joined to its own periodic image: 0 for most facets, 1 for a
+    /// band such as the side of an endless ridge, and 2 for a floor.
+    pub fn wraps(&self) -> usize {
+        match self.surface.parts.wrap(self.index) {
+            None => 0,
+            Some(Wrap::Along(_)) => 1,
+            Some(Wrap::Both) => 2,
+        }
+    }
+
+    /// Shows the facet as ordinary polygons, for drawing or export, using `outline` as a buffer.
+    ///
+    /// Most facets are one polygon, their [`outline`](Self::outline). One that [wraps](Self::wraps)
+    /// is cut open, along edges that are marked as [`cut`](crate::Corner::cut).
+    pub fn for_each_polygon(&self, outline: &mut Outline, mut visit: impl FnMut(&Outline)) {
+        self.outline_into(outline);
+        if self.wraps() == 0 {
+            visit(outline);
+        } else {
+            polygons::cut_open(outline, self.index, self.surface.domain()).iter().for_each(visit);
+        }
+    }
+
     /// Its junctions and edges.
     pub fn outline(&self) -> Outline {
         let mut outline = Outline::default();
@@ -48,13 +74,18 @@ impl Facet<'_> {
         let parts = &self.surface.parts;
         let (plane, sides) = (parts.plane(self.index), parts.ring(self.index));
         let height = parts.datum + plane.c as f64 * parts.lattice.unit;
-        outline.start(&parts.lattice, self.orientation(), height);
+        outline.start(parts.lattice.gradients[self.orientation()], height);
+        if self.wraps() > 0 {
+            return self.wrapping_outline_into(outline);
+        }
         for range in ring::loops(sides) {
             let mut before = parts.line(plane, &sides[range.end - 1]);
-            outline.add_loop(&self.surface.chart, &sides[range], |side| {
+            for side in &sides[range] {
                 let line = parts.line(plane, side);
-                std::mem::replace(&mut before, line).meet(&line)
-            });
+                let start = std::mem::replace(&mut before, line).meet(&line);
+                outline.add_corner(self.surface.chart.place(start), side);
+            }
+            outline.end_loop();
         }
         let first = parts.first_side[self.index];
         let held = &self.surface.held[self.surface.held.partition_point(|&side| side < first)..];
@@ -63,125 +94,29 @@ impl Facet<'_> {
             corner.held = true;
         }
     }
-}
 
-/// A junction of a facet, with the edge that starts there.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Corner {
-    /// The junction. A facet is unwrapped, so this may lie outside the box.
-    pub position: [f64; 3],
-    /// The index of the facet across the edge.
-    pub neighbour: usize,
-    /// True for a ridge, false for a valley.
-    pub convex: bool,
-    /// The edge's length in three dimensions.
-    pub length: f64,
-    /// Whether the law was holding the edge at zero length. It is then far shorter than others,
-    /// and its two ends stand for one junction of four facets.
-    pub held: bool,
-}
-
-/// A facet's shape, and the measures that follow from it.
-#[derive(Clone, Debug, Default)]
-pub struct Outline {
-    corners: Vec<Corner>,
-    loop_ends: Vec<usize>,
-    gradient: [f64; 2],
-    /// The plane's height over x = y = 0.
-    height: f64,
-}
-
-impl Outline {
-    fn start(&mut self, lattice: &Lattice, orientation: usize, height: f64) {
-        self.corners.clear();
-        self.loop_ends.clear();
-        (self.gradient, self.height) = (lattice.gradients[orientation], height);
-    }
-
-    fn add_loop(
-        &mut self,
-        chart: &Chart,
-        sides: &[Side],
-        mut start: impl FnMut(&Side) -> [f64; 2],
-    ) {
-        let first = self.corners.len();
-        for side in sides {
-            let position = self.lift(chart.place(start(side)));
-            let neighbour = side.neighbour.index();
-            let convex = side.ridge;
-            self.corners.push(Corner { position, neighbour, convex, length: 0.0, held: false });
-        }
-        let mut end = self.corners[first].position;
-        for corner in self.corners[first..].iter_mut().rev() {
-            let squares = [0, 1, 2].map(|axis| (end[axis] - corner.position[axis]).powi(2));
-            corner.length = (squares[0] + squares[1] + squares[2]).sqrt();
-            end = corner.position;
-        }
-        self.loop_ends.push(self.corners.len());
-    }
-
-    fn lift(&self, [x, y]: [f64; 2]) -> [f64; 3] {
-        [x, y, self.height + self.gradient[0] * x + self.gradient[1] * y]
-    }
-
-    /// All corners, loop by loop.
-    pub fn corners(&self) -> &[Corner] {
-        &self.corners
-    }
-
-    /// The outer loop, counter-clockwise from above, then any holes, clockwise.
-    pub fn loops(&self) -> impl Iterator<Item = &[Corner]> {
-        let starts = std::iter::once(&0).chain(&self.loop_ends);
-        starts.zip(&self.loop_ends).map(|(&start, &end)| &self.corners[start..end])
-    }
-
-    /// The area in three dimensions.
-    pub fn area(&self) -> f64 {
-        let [x, y] = self.gradient;
-        self.projected_area() * (1.0 + x * x + y * y).sqrt()
-    }
-
-    /// The area seen from above.
-    pub fn projected_area(&self) -> f64 {
-        self.moments().area()
-    }
-
-    /// The length in three dimensions of all its edges.
-    pub fn perimeter(&self) -> f64 {
-        self.corners.iter().map(|corner| corner.length).sum()
-    }
-
-    /// The centre of mass. Its z is the facet's mean height ⟨h⟩.
-    pub fn centroid(&self) -> [f64; 3] {
-        self.lift(self.moments().centroid())
-    }
-
-    /// The integral of `(h − ⟨h⟩)²` over the facet, seen from above.
-    #[doc(hidden)]
-    pub fn relief(&self) -> f64 {
-        let centroid = self.centroid();
-        let mut relief = 0.0;
-        for corners in self.loops() {
-            // Over a triangle with heights 0, u and v, the mean of h² is (u² + uv + v²)/6.
-            let mut points = corners.iter().map(|c| [0, 1, 2].map(|i| c.position[i] - centroid[i]));
-            let mut a = points.clone().next_back().unwrap_or_default();
-            for b in &mut points {
-                let area = (a[0] * b[1] - a[1] * b[0]) / 2.0;
-                relief += area * (a[2] * a[2] + a[2] * b[2] + b[2] * b[2]) / 6.0;
-                a = b;
+    /// No edge of a facet that wraps is ever held.
+    fn wrapping_outline_into(&self, outline: &mut Outline) {
+        let Surface { parts, chart, .. } = self.surface;
+        let domain = self.surface.domain();
+        let ring = parts.closed_ring(self.index);
+        outline.closure = match ring.wrap {
+            Some(Wrap::Along(winding)) => {
+                Closure::Band([0, 1].map(|axis| f64::from(winding[axis]) * domain[axis]))
             }
-        }
-        // Rounding can take a facet that is about to vanish just below zero.
-        relief.max(0.0)
-    }
-
-    fn moments(&self) -> Moments {
-        let flat = |corner: &Corner| [corner.position[0], corner.position[1]];
-        let mut moments = Moments::about(self.corners.first().map_or([0.0; 2], flat));
-        for corners in self.loops() {
-            moments.add_loop(corners.iter().map(flat));
-        }
-        moments
+            _ => Closure::Floor(domain),
+        };
+        let line = |side: &Side| parts.line(parts.plane(self.index), side);
+        let mut sides = SideId::all(ring.sides.len()).map(|side| ring.flanked(side));
+        ring.trace(&parts.lattice.periods, line, |from, to| {
+            let Some(flanked) = sides.next() else { return };
+            // Off the round numbers, where the box is best cut open.
+            let share = if flanked.is_endless() { std::f64::consts::FRAC_1_PI } else { 0.0 };
+            let start = [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+            outline.add_corner(chart.place(start), &flanked.side).endless = flanked.is_endless();
+            if flanked.side.ends_loop {
+                outline.end_loop();
+            }
+        });
     }
 }

@@ -10,6 +10,31 @@ impl Surface {
     /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.
     #[doc(hidden)]
     pub fn in_spatial_order(self) -> Self {
+        self.sorted_in_space().0
+    }
+
+    /// Whether facets that are close in number mostly lie close together. Any order will do for few.
+    #[doc(hidden)]
+    pub fn is_in_spatial_order(&self) -> bool {
+        const SAMPLES: usize = 256;
+        const APART: usize = 16;
+        let count = self.facet_count();
+        let domain = self.domain();
+        let is_astray = |&sample: &usize| {
+            let first = sample * (count - APART) / SAMPLES;
+            let [a, b] =
+                [first, first + APART].map(|f| self.chart.place(self.parts.first_junction(f)));
+            (0..2).any(|axis| {
+                let boxes = (a[axis] - b[axis]) / domain[axis];
+                (boxes - boxes.round()).abs() * domain[axis] > 0.15 * domain[0].max(domain[1])
+            })
+        };
+        count < 16_384 || (0..SAMPLES).filter(is_astray).count() < SAMPLES / 8
+    }
+
+    /// As [`in_spatial_order`](Self::in_spatial_order), with each facet's old index.
+    #[doc(hidden)]
+    pub fn sorted_in_space(self) -> (Self, Vec<u32>) {
         let Self { parts, chart, held } = self;
         let domain = parts.lattice.domain;
         let key = |facet: usize| {
@@ -41,7 +66,9 @@ impl Surface {
         };
         let mut held: Vec<u32> = held.iter().map(moved).collect();
         held.sort_unstable();
-        Self { parts: Parts { orientation, offset, first_side, sides, ..parts }, chart, held }
+        let wraps = parts.wraps.renumbered(|facet| Some(renumbered[facet]));
+        let parts = Parts { orientation, offset, first_side, sides, wraps, ..parts };
+        (Self { parts, chart, held }, order.into_iter().map(|(_, old)| old).collect())
     }
 
     /// Brings drifted facets back to the box and the datum up to the surface, to keep the bit budget.

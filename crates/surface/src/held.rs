@@ -3,7 +3,7 @@
 //! The mesh keeps such an edge, very short, so that its junctions stay triple. The mark says that
 //! the two are really one junction of four facets. Both sides of an edge are marked, or neither.
 
-use facetflow_kernel::{FacetId, Parts, SideId, ring};
+use facetflow_kernel::{FacetId, Parts, SideId};
 
 use crate::{Error, Surface};
 
@@ -71,11 +71,6 @@ pub(crate) fn owner(parts: &Parts, side: u32) -> (usize, usize) {
 fn twin(parts: &Parts, side: u32) -> Option<u32> {
     let neighbour = parts.sides.get(side as usize)?.neighbour.index();
     let (facet, index) = owner(parts, side);
-    let twin = ring::twin(
-        FacetId::new(facet),
-        parts.ring(facet),
-        SideId::new(index),
-        parts.ring(neighbour),
-    )?;
+    let twin = parts.twin(FacetId::new(facet), SideId::new(index))?;
     Some(parts.first_side[neighbour] + twin.0)
 }

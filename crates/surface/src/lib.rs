@@ -10,10 +10,16 @@ mod facet;
 mod frames;
 mod held;
 mod import;
+mod islands;
+mod outline;
+mod polygons;
 pub mod reconnection;
 mod surface;
 
 pub use error::Error;
 pub use event::{EventKind, EventRecord};
-pub use facet::{Corner, Facet, Outline};
+pub use facet::Facet;
+#[doc(hidden)]
+pub use islands::{Island, IslandShape};
+pub use outline::{Corner, Outline};
 pub use surface::{Polygon, Surface};

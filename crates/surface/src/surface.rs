@@ -1,7 +1,7 @@
 //! The surface itself. Every public way to make one validates it, and nothing changes it afterwards.
 
 use crate::{Error, Facet, Outline, check, import};
-use facetflow_kernel::{Chart, Parts};
+use facetflow_kernel::{Chart, Parts, ring};
 
 /// A valid, periodic, completely faceted surface whose junctions are all triple.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,20 +25,25 @@ impl Surface {
     /// Builds a surface from polygons that tile the periodic box, keeping their order.
     ///
     /// Corners are welded, and junctions of more than three edges are unfolded into triple ones by
-    /// moving planes a negligible, fixed amount. A gap, overlap or height jump is an error.
+    /// moving planes a negligible, fixed amount. Neighbours in one plane are joined, so a facet that
+    /// wraps the box may be given in any pieces. A gap, overlap or height jump is an error.
     pub fn from_polygons(domain: [f64; 2], time: f64, polygons: &[Polygon]) -> Result<Self, Error> {
         import::from_polygons(domain, time, polygons)
     }
 
-    /// Every facet as plain coordinates.
+    /// Every facet as plain coordinates, in order. One that [wraps](Facet::wraps) the box may
+    /// give several polygons.
     pub fn to_polygons(&self) -> Vec<Polygon> {
         let mut outline = Outline::default();
-        let polygon = |facet: Facet<'_>| {
-            facet.outline_into(&mut outline);
-            let loops = outline.loops().map(|corners| corners.iter().map(|c| c.position).collect());
-            Polygon { gradient: facet.gradient(), loops: loops.collect() }
-        };
-        self.facets().map(polygon).collect()
+        let mut polygons = Vec::with_capacity(self.facet_count());
+        for facet in self.facets() {
+            facet.for_each_polygon(&mut outline, |outline| {
+                let loops =
+                    outline.loops().map(|corners| corners.iter().map(|c| c.position).collect());
+                polygons.push(Polygon { gradient: facet.gradient(), loops: loops.collect() });
+            });
+        }
+        polygons
     }
 
     /// Tests every invariant in exact arithmetic.
@@ -78,7 +83,10 @@ impl Surface {
 
     /// The number of triple junctions.
     pub fn junction_count(&self) -> usize {
-        self.parts.sides.len() / 3
+        let rings = self.parts.wraps.0.iter().map(|(facet, _)| self.parts.ring(facet.index()));
+        let endless =
+            rings.flat_map(|sides| ring::loops(sides).take(2)).filter(|sides| sides.len() == 1);
+        (self.parts.sides.len() - endless.count()) / 3
     }
 
     /// One facet.

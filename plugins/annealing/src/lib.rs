@@ -55,6 +55,10 @@ impl Annealing {
         let (mut work, mut size) = (0.0, 0.0);
         for edge in edges.clone() {
             let previous = facets.edge_previous[edge] as usize;
+            // An endless edge has no junction, and keeps its length.
+            if previous == edge {
+                continue;
+            }
             let (left, right) = (facets.edge_normal[edge], facets.edge_normal[previous]);
             let spoke = tangent(left, right, facets.edge_spoke_convex[edge]);
             let along_spoke = |edge: usize| dot(spoke, tensions[edge - edges.start]);

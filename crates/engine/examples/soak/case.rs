@@ -3,11 +3,14 @@
 use std::error::Error;
 use std::fmt;
 
-use facetflow_engine::{Goal, Settings, Simulation};
+use facetflow_engine::{Goal, Nucleus, Settings, Simulation};
 use facetflow_generate::{Families, Gradients, Options, Start, Symmetry, generate};
 use facetflow_host::{load_law, load_policy};
 use facetflow_kernel::{scramble, uniform};
-use facetflow_plugin::{Facets, Law, Needs, Plugin};
+use facetflow_plugin::Law;
+use facetflow_surface::Surface;
+
+use crate::laws::{FewVelocities, MovingFloor, RandomVelocities};
 
 #[derive(Clone, Copy, Debug)]
 enum Orientations {
@@ -47,9 +50,7 @@ const MILLER_SETS: [(&[&str], &str); 6] = [
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Motion {
     MeanHeight,
-    /// Fresh random velocities at every step.
     Random,
-    /// One of three vertical velocities for each orientation, so that planes tie.
     FewVelocities,
     Annealing,
     CrystallineCurvature,
@@ -63,6 +64,30 @@ const MOTIONS: [Motion; 5] = [
     Motion::CrystallineCurvature,
 ];
 
+/// What a run is for.
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+pub enum Purpose {
+    Usual,
+    /// As usual, but nearly every ring is linked.
+    Linked,
+    /// A few dozen facets run on to the last few, so that they wrap the box.
+    Wrapping,
+    /// Hillocks or pits nucleate on a level plane, and cover it.
+    Nucleating,
+}
+
+const PURPOSES: [Purpose; 6] = [
+    Purpose::Usual,
+    Purpose::Usual,
+    Purpose::Linked,
+    Purpose::Wrapping,
+    Purpose::Wrapping,
+    Purpose::Nucleating,
+];
+
+/// Nuclei for each unit of area and of time, at which they cover the floor by about time 1.
+const NUCLEATION_RATE: f64 = 2.0;
+
 const STARTS: [Start; 4] = [Start::Pyramids, Start::Pits, Start::Mix, Start::Lattice];
 
 /// The engine's own tiles, of 8,192 facets.
@@ -70,6 +95,7 @@ const USUAL_TILE_BITS: u32 = 13;
 
 pub struct Case<'a> {
     run: u64,
+    purpose: Purpose,
     orientations: Orientations,
     motion: Motion,
     policy: &'a str,
@@ -82,17 +108,23 @@ impl<'a> Case<'a> {
     /// How many runs in a row have every combination of orientations and law.
     pub const ROUND: u64 = (ORIENTATIONS.len() * MOTIONS.len()) as u64;
 
-    pub fn new(run: u64, facets: usize, policies: &'a [String]) -> Self {
+    pub fn new(run: u64, facets: usize, policies: &'a [String], purpose: Option<Purpose>) -> Self {
         let draw =
             |purpose: u64, choices: usize| (scramble(run, purpose) % choices as u64) as usize;
         let motion = MOTIONS[run as usize / ORIENTATIONS.len() % MOTIONS.len()];
         // Most runs have small tiles, so that many events cross them. One in eight is eight times
         // as large, and has the usual ones.
         let is_large = draw(100, 8) == 0;
-        let facets = if is_large { 8 * facets } else { facets };
+        let purpose = purpose.unwrap_or(PURPOSES[draw(103, PURPOSES.len())]);
+        let facets = match purpose {
+            Purpose::Wrapping => 60 + draw(104, 140),
+            _ if is_large => 8 * facets,
+            _ => facets,
+        };
         let has_usual_tiles = is_large && facets > 2 << USUAL_TILE_BITS;
         Self {
             run,
+            purpose,
             orientations: ORIENTATIONS[run as usize % ORIENTATIONS.len()],
             motion,
             policy: &policies[(run / Self::ROUND + run % Self::ROUND) as usize % policies.len()],
@@ -124,18 +156,37 @@ impl<'a> Case<'a> {
             Motion::CrystallineCurvature => load_law("crystalline-curvature", &[])?,
         };
         let policy = load_policy(self.policy, &[])?;
-        let mut simulation = Simulation::new(generate(&options)?, law, policy, settings)?;
+        let mut simulation = if self.purpose == Purpose::Nucleating {
+            let is_pit = self.start == Start::Pits;
+            settings.nucleation_rate = NUCLEATION_RATE;
+            settings.nucleus = if is_pit { Nucleus::Pit } else { Nucleus::Hillock };
+            let side = (self.facets as f64 / 8.0).sqrt();
+            let floor = Surface::level([side; 2], &self.gradients()?)?;
+            let disorder = if self.motion == Motion::FewVelocities { 0.0 } else { 0.5 };
+            let law = MovingFloor { velocity: if is_pit { 1.0 } else { -1.0 }, disorder };
+            Simulation::new(floor, Box::new(law), policy, settings)?
+        } else {
+            Simulation::new(generate(&options)?, law, policy, settings)?
+        };
+        if self.purpose == Purpose::Linked {
+            simulation.link_rings_above(3 + self.run as usize % 8);
+        }
         simulation.compare_tiles_with_one_queue(self.tile_bits);
         Ok(simulation)
     }
 
     pub fn goal(&self) -> Goal {
-        Goal { time: None, facets: Some(self.facets / 30) }
+        match self.purpose {
+            Purpose::Usual | Purpose::Linked => Goal { time: None, facets: Some(self.facets / 30) },
+            Purpose::Wrapping => Goal { time: None, facets: Some(1) },
+            Purpose::Nucleating => Goal { time: Some(1.5), facets: None },
+        }
     }
 
     /// The run ends after so many steps, if it has not reached its goal.
     pub fn most_steps(&self) -> u64 {
         match self.motion {
+            _ if matches!(self.purpose, Purpose::Wrapping | Purpose::Nucleating) => 400,
             Motion::MeanHeight => 1000,
             Motion::Random => 60,
             Motion::FewVelocities => 20,
@@ -188,47 +239,11 @@ impl<'a> Case<'a> {
 
 impl fmt::Display for Case<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { run, orientations, motion, policy, start, facets, tile_bits } = self;
+        let Self { run, purpose, orientations, motion, policy, start, facets, tile_bits } = self;
         let tile = 1 << tile_bits;
         write!(
             formatter,
-            "run {run} ({orientations:?}, {start:?}, {motion:?}, {policy}, {facets} facets in tiles of {tile})"
+            "run {run} ({purpose:?}, {orientations:?}, {start:?}, {motion:?}, {policy}, {facets} facets in tiles of {tile})"
         )
-    }
-}
-
-struct RandomVelocities;
-
-impl Plugin for RandomVelocities {
-    fn needs(&self) -> Needs {
-        Needs::RANDOM
-    }
-}
-
-impl Law for RandomVelocities {
-    fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<(), String> {
-        for (velocity, draw) in velocities.iter_mut().zip(facets.random) {
-            *velocity = draw - 0.5;
-        }
-        Ok(())
-    }
-}
-
-struct FewVelocities {
-    seed: u64,
-}
-
-impl Plugin for FewVelocities {
-    fn needs(&self) -> Needs {
-        Needs::NOTHING
-    }
-}
-
-impl Law for FewVelocities {
-    fn velocities(&self, facets: &Facets<'_>, velocities: &mut [f64]) -> Result<(), String> {
-        for (velocity, &[x, y, z]) in velocities.iter_mut().zip(facets.normal) {
-            *velocity = (scramble(self.seed ^ x.to_bits(), y.to_bits()) % 3) as f64 * z;
-        }
-        Ok(())
     }
 }

@@ -5,6 +5,7 @@
 //! `cargo run --release -p facetflow-engine --example soak`
 
 mod case;
+mod laws;
 
 use std::collections::BTreeMap;
 use std::process::ExitCode;
@@ -15,7 +16,7 @@ use facetflow_host::{Kind, list};
 use facetflow_surface::EventKind;
 use rayon::prelude::*;
 
-use case::Case;
+use case::{Case, Purpose};
 
 #[derive(Parser)]
 struct Arguments {
@@ -31,6 +32,9 @@ struct Arguments {
     /// Stop after this many runs, if that comes sooner.
     #[arg(long, default_value_t = u64::MAX)]
     runs: u64,
+    /// Give every run this purpose, in place of its own.
+    #[arg(long)]
+    purpose: Option<Purpose>,
 }
 
 /// What some runs came to.
@@ -82,7 +86,7 @@ impl Totals {
         let retaken: Vec<String> =
             retaken_steps.iter().map(|(cause, count)| format!("{count} {cause}")).collect();
         format!(
-            "{} events in {steps} steps of {runs} runs; {wrapped} wrapped the box; {failures} failed; \
+            "{} events in {steps} steps of {runs} runs; {wrapped} had facets that wrap the box; {failures} failed; \
              {truncated_searches} searches cut short; steps retaken: {}",
             self.event_count(),
             retaken.join(", ")
@@ -92,23 +96,24 @@ impl Totals {
 
 fn soak(case: &Case<'_>) -> Result<Totals, Box<dyn std::error::Error>> {
     let mut simulation = case.simulation()?;
+    let mut has_wrapped = false;
     while !simulation.reached(case.goal()) && simulation.steps() < case.most_steps() {
         match simulation.step(case.goal()) {
             Ok(()) => simulation.surface().check()?,
-            Err(Error::Wrapped { .. }) => return Ok(Totals::of(&mut simulation, true)),
             Err(Error::Stalled { .. }) => break,
             Err(error) => return Err(error.into()),
         }
+        has_wrapped |= simulation.surface().facets().any(|facet| facet.wraps() > 0);
     }
-    Ok(Totals::of(&mut simulation, false))
+    Ok(Totals::of(&mut simulation, has_wrapped))
 }
 
 fn main() -> ExitCode {
-    let Arguments { events, facets, first, runs } = Arguments::parse();
+    let Arguments { events, facets, first, runs, purpose } = Arguments::parse();
     let policies = list().into_iter().filter(|plugin| plugin.kind == Kind::Policy);
     let policies: Vec<String> = policies.map(|plugin| plugin.name).collect();
     let run = |number: u64| {
-        let case = Case::new(number, facets, &policies);
+        let case = Case::new(number, facets, &policies, purpose);
         soak(&case).unwrap_or_else(|error| {
             eprintln!("{case}: {error}");
             Totals { runs: 1, failures: 1, ..Totals::default() }

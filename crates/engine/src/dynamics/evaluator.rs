@@ -235,7 +235,7 @@ impl<'a> LawEvaluator<'a> {
         let shift_of = |batch: &mut Batch, facet: FacetId| {
             let weight = histories[facet].earliness() * clock.dt;
             let mut shift = TotalsShift::default();
-            if !view.ring(facet).is_empty() {
+            if view.is_living(facet) {
                 shift.add(weight, &self.sum_over(batch, at_end, [facet].into_iter())?.jumping);
             }
             if view.ancestor(facet) == facet {

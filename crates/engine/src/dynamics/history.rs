@@ -109,6 +109,13 @@ impl VelocityHistory {
         self.owed = 0.0;
     }
 
+    /// Makes a copy of its parent's past that of a piece with this projected area.
+    pub fn keep_share(&mut self, area: f64, accounting: &Accounting) {
+        let area = accounting.share_of_box(&Reading { velocity: self.read, projected_area: area });
+        self.owed *= area / self.area;
+        self.area = area;
+    }
+
     /// Enters what was asked of a facet that is gone after `lifetime`, and so has no next reading.
     pub fn enter_last_asked(&mut self, lifetime: f64, accounting: &Accounting) {
         self.owe((self.read - accounting.speeds.drift) * lifetime, accounting);

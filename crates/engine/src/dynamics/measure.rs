@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use facetflow_kernel::torus::Ring;
 use facetflow_kernel::{FacetId, Moments, Side, SideId, minus, ring, turn};
 use facetflow_plugin::{Facets, Needs};
 
@@ -70,6 +71,15 @@ impl<'a> Moment<'a> {
             Rings::Edited(edits) => edits.ring(self.view, facet),
         }
     }
+
+    #[inline(always)]
+    fn closed_ring(&self, facet: FacetId) -> Ring<'a> {
+        let wrap = match self.rings {
+            Rings::Starting => self.view.parts().wrap(facet.index()),
+            Rings::Present | Rings::Edited(_) => self.view.wrap(facet),
+        };
+        Ring { sides: self.ring(facet), wrap }
+    }
 }
 
 impl Batch {
@@ -129,7 +139,7 @@ impl Batch {
         let moments = match has_lengths.then(|| self.add_edges(moment, facet, normal, has_edges)) {
             _ if matches!(moment.rings, Rings::Edited(_)) => view.trace(facet, tick, |_, _| {}),
             Some(moments) => moments,
-            None => view.trace_ring(facet, moment.ring(facet), tick, |_, _| {}),
+            None => view.trace_ring(facet, moment.closed_ring(facet), tick, |_, _| {}),
         };
         let projected_area = moments.area() * clock.chart.area();
         let centroid = || view.plane(facet).lift(moments.centroid(), tick);
@@ -161,9 +171,9 @@ impl Batch {
     ) -> Moments {
         let &Moment { view, clock, normals, tick, needs, .. } = moment;
         let first_edge = self.edge_length.len();
-        let sides = moment.ring(facet);
+        let ring @ Ring { sides, wrap } = moment.closed_ring(facet);
         let slope = [0, 1].map(|axis| normal[axis] / normal[2]);
-        let moments = view.trace_ring(facet, sides, tick, |from, to| {
+        let moments = view.trace_ring(facet, ring, tick, |from, to| {
             let [x, y] = clock.chart.place([to[0] - from[0], to[1] - from[1]]);
             self.edge_length.push((x * x + y * y + (slope[0] * x + slope[1] * y).powi(2)).sqrt());
         });
@@ -173,7 +183,9 @@ impl Batch {
             self.edge_length.truncate(first_edge);
             return moments;
         }
-        ring::loops(sides).for_each(|range| lengths[range].rotate_right(1));
+        if wrap.is_none() {
+            ring::loops(sides).for_each(|range| lengths[range].rotate_right(1));
+        }
         for (index, side) in SideId::all(sides.len()).zip(sides) {
             self.edge_convex.push(side.ridge);
             self.edge_normal.push(normals[usize::from(view.orientation(side.neighbour))]);
@@ -200,7 +212,7 @@ impl Batch {
     }
 }
 
-/// Whether the third edge at the start of a side is a ridge.
+/// Whether the third edge at the start of a side is a ridge. An endless edge has none.
 fn is_spoke_convex(moment: &Moment<'_>, facet: FacetId, sides: &[Side], index: SideId) -> bool {
     let (before, side) = (sides[ring::previous(sides, index)], sides[index]);
     if before.ridge == side.ridge {
@@ -208,6 +220,10 @@ fn is_spoke_convex(moment: &Moment<'_>, facet: FacetId, sides: &[Side], index: S
         let [a, b, c] =
             [facet, before.neighbour, side.neighbour].map(|facet| moment.view.plane(facet).start());
         return side.ridge == (turn(a, b, c) > 0);
+    }
+    let wraps = |facet: FacetId| moment.closed_ring(facet).wrap.is_some();
+    if [facet, before.neighbour, side.neighbour].into_iter().any(wraps) {
+        return is_spoke_convex_on_torus(moment, facet, index);
     }
     let (left, right) = (moment.ring(side.neighbour), moment.ring(before.neighbour));
     let (ring, across, image) = if left.len() <= right.len() {
@@ -224,4 +240,22 @@ fn is_spoke_convex(moment: &Moment<'_>, facet: FacetId, sides: &[Side], index: S
         ring[at].faces(across.neighbour, minus(across.image, image)) && meets_facet(at)
     });
     spoke.is_some_and(|at| ring[at].ridge)
+}
+
+/// The same where the images of the three facets need not add up.
+#[cold]
+fn is_spoke_convex_on_torus(moment: &Moment<'_>, facet: FacetId, index: SideId) -> bool {
+    let ring = moment.closed_ring(facet);
+    let previous = ring::previous(ring.sides, index);
+    let [left, right] =
+        [index, previous].map(|side| moment.closed_ring(ring.sides[side].neighbour));
+    let is_level = |facet, image| moment.view.is_level_along(facet, image);
+    let spoke = if left.sides.len() <= right.sides.len() {
+        left.twin_of(facet, ring.flanked(index), is_level).map(|(twin, _)| left.flanked(twin).after)
+    } else {
+        right
+            .twin_of(facet, ring.flanked(previous), is_level)
+            .map(|(twin, _)| right.flanked(twin).before)
+    };
+    spoke.is_some_and(|spoke| spoke.ridge)
 }

@@ -1,6 +1,7 @@
 //! How fast the surface is changing. Every figure comes from the facets that there are.
 
-use facetflow_kernel::Parts;
+use facetflow_kernel::torus::Wrap;
+use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
 use super::Reading;
@@ -58,7 +59,9 @@ impl Speeds {
         let mean = shares.iter().map(|share| share[0]).sum::<f64>() / area;
         // One fast facet of ordinary size among many still ones must set the step too.
         let typical = mean.max(peak / mean_area / FAST);
-        Self { drift, typical, fastest, rise: steepness / area * mean_area.sqrt(), mean_area }
+        // A lone plane has no slope to measure heights by.
+        let slope = if steepness > 0.0 { steepness / area } else { 1.0 };
+        Self { drift, typical, fastest, rise: slope * mean_width(parts, mean_area), mean_area }
     }
 
     /// The speed of shape and drift together.
@@ -87,4 +90,17 @@ impl Speeds {
     pub fn area_crossed_in(&self, dt: f64) -> f64 {
         self.mean_area * (self.typical * dt / self.rise).powi(2)
     }
+}
+
+/// The width of a facet of the mean area. A band is as long as its winding.
+fn mean_width(parts: &Parts, mean_area: f64) -> f64 {
+    let [width, depth] = parts.lattice.domain;
+    let narrowing = |&(_, wrap): &(FacetId, Wrap)| match wrap {
+        Wrap::Along([i, j]) => {
+            let length = (f64::from(i) * width).hypot(f64::from(j) * depth);
+            (mean_area.sqrt() - mean_area / length).max(0.0)
+        }
+        Wrap::Both => 0.0,
+    };
+    mean_area.sqrt() - parts.wraps.0.iter().map(narrowing).sum::<f64>() / parts.offset.len() as f64
 }

@@ -4,7 +4,7 @@
 //! is raised until it has swept that volume, with its neighbours taken to stand still. As the step
 //! shrinks this becomes `V·dt`, so nothing is changed at a fixed strength.
 
-use facetflow_kernel::{Moments, Parts, Plane, SideId, ring};
+use facetflow_kernel::{Parts, Plane, Side};
 
 /// A facet that vanishes within the step goes on at its speed, but no further than this many times
 /// the distance in which a growing facet would sweep the volume. A triangle needs 3.85.
@@ -27,14 +27,8 @@ impl AreaCurve {
         let units = (span / lattice.unit).clamp(1e9, 1e15) as i64;
         let area_at = |rise: i64| {
             let plane = Plane { c: parts.offset[facet] + rise, ..parts.plane(facet) };
-            let sides = parts.ring(facet);
-            let mut moments = Moments::about(parts.first_junction(facet));
-            for range in ring::loops(sides) {
-                moments.add_loop(range.map(SideId::new).map(|index| {
-                    let before = parts.line(plane, &sides[ring::previous(sides, index)]);
-                    before.meet(&parts.line(plane, &sides[index]))
-                }));
-            }
+            let line = |side: &Side| parts.line(plane, side);
+            let moments = parts.closed_ring(facet).trace(&lattice.periods, line, |_, _| {});
             moments.signed_area() * lattice.chart().area()
         };
         let [lowered, level, raised] = [-units, 0, units].map(area_at);

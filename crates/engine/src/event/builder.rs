@@ -5,13 +5,14 @@
 
 use std::cmp::Ordering;
 
-use facetflow_kernel::surgery::{Dart, DartId, PointId, SheetId};
-use facetflow_kernel::{FacetId, Line, Side, SideId, minus, ring};
+use facetflow_kernel::surgery::{Dart, DartId, PointImage, SheetId};
+use facetflow_kernel::torus::Flanked;
+use facetflow_kernel::{FacetId, Image, Line, Side, SideId, minus, ring};
 
 use super::interrupt::{Abort, Interrupt, Postponed};
 use super::state::{EventState, SheetSide, Span};
 use crate::invariant::Invariant;
-use crate::kinetic::{Instant, MeshMut, MovingLine, MovingPlane};
+use crate::kinetic::{Instant, LinkedRing, MeshMut, MovingLine, MovingPlane};
 
 /// An event's state, with the mesh that its patch is taken from.
 pub(super) struct PatchBuilder<'a, 'm> {
@@ -33,7 +34,9 @@ pub(super) fn rewind(
     facet: FacetId,
     time: &Instant,
 ) -> Result<bool, Interrupt> {
-    if !mesh.view().owns(facet) {
+    if !mesh.view().owns(facet)
+        || (mesh.view().record(facet).link.is_some() && !mesh.has_linked_rings())
+    {
         return Err(Postponed::OtherTile.into());
     }
     loop {
@@ -104,10 +107,48 @@ impl PatchBuilder<'_, '_> {
         outcome
     }
 
-    /// A sheet's ring in the mesh.
+    /// The ring in the mesh of a sheet that is not linked.
     #[inline(always)]
     pub fn ring(&self, sheet: SheetId) -> &[Side] {
+        debug_assert!(!self.state.sheets[sheet].is_linked);
         self.mesh.view().ring(self.state.patch[sheet].facet)
+    }
+
+    #[inline(always)]
+    pub fn linked(&self, sheet: SheetId) -> Option<&LinkedRing> {
+        let facet = self.state.patch[sheet].facet;
+        if self.state.sheets[sheet].is_linked { self.mesh.view().linked(facet) } else { None }
+    }
+
+    #[inline(always)]
+    pub fn side(&self, sheet: SheetId, side: SideId) -> Side {
+        self.linked(sheet).map_or_else(|| self.ring(sheet)[side], |ring| ring.links()[side].side)
+    }
+
+    /// A side with those at its ends, in its own frame.
+    #[inline(always)]
+    pub fn flanked(&self, sheet: SheetId, side: SideId) -> Flanked {
+        if let Some(ring) = self.linked(sheet) {
+            return ring.flanked(side);
+        }
+        let sides = self.ring(sheet);
+        let [before, side, after] = ring::with_ends(sides, side).map(|side| sides[side]);
+        Flanked { before, side, after }
+    }
+
+    /// Every side of a sheet.
+    pub fn sides(&self, sheet: SheetId) -> Vec<SideId> {
+        match self.linked(sheet) {
+            Some(ring) => ring.sides().collect(),
+            None => SideId::all(self.ring(sheet).len()).collect(),
+        }
+    }
+
+    /// The move by which a side follows itself, if it is endless.
+    #[inline(always)]
+    pub fn winding(&self, sheet: SheetId, side: SideId) -> Option<Image> {
+        let (next, shift) = self.linked(sheet)?.after(side);
+        (next == side).then_some(shift)
     }
 
     /// A sheet's plane in the mesh.
@@ -118,22 +159,28 @@ impl PatchBuilder<'_, '_> {
 
     #[inline]
     pub fn line(&self, sheet: SheetId, side: SideId) -> MovingLine {
-        self.mesh.view().line(self.plane(sheet), &self.ring(sheet)[side])
+        self.mesh.view().line(self.plane(sheet), &self.side(sheet, side))
     }
 
+    /// The lines of a side and of those at its ends.
     #[inline]
-    pub fn next_side(&self, sheet: SheetId, side: SideId) -> SideId {
-        ring::next(self.ring(sheet), side)
+    pub fn lines(&self, sheet: SheetId, side: SideId) -> [MovingLine; 3] {
+        self.mesh.view().lines(self.plane(sheet), &self.flanked(sheet, side))
+    }
+
+    /// The side after one, and the move that brings it into that one's frame.
+    #[inline]
+    pub fn next_side(&self, sheet: SheetId, side: SideId) -> (SideId, Image) {
+        match self.linked(sheet) {
+            Some(ring) => ring.after(side),
+            None => (ring::next(self.ring(sheet), side), [0, 0]),
+        }
     }
 
     pub fn start_lines(&self, dart: DartId) -> StartLines {
-        let sheet = self.state.patch[dart].sheet;
         let span = self.state.spans[dart];
-        let across = match span.cut {
-            Some(cut) => self.state.cuts[cut as usize],
-            None => self.line(sheet, ring::previous(self.ring(sheet), span.side)),
-        };
-        StartLines { along: self.line(sheet, span.side), across }
+        let [before, along, _] = self.lines(self.state.patch[dart].sheet, span.side);
+        StartLines { along, across: span.cut.map_or(before, |cut| self.state.cuts[cut as usize]) }
     }
 
     /// The first dart of a side, made together with its twin if need be.
@@ -147,11 +194,10 @@ impl PatchBuilder<'_, '_> {
 
     fn add_darts(&mut self, own: SheetSide) -> Result<DartId, Abort> {
         let facet = self.state.patch[own.sheet].facet;
-        let Side { neighbour, image, ridge, .. } = self.mesh.view().ring(facet)[own.side];
+        let Side { neighbour, ridge, .. } = self.side(own.sheet, own.side);
         let other = self.sheet(neighbour)?;
-        let view = self.mesh.view();
-        let side = ring::twin(facet, view.ring(facet), own.side, view.ring(neighbour));
-        let twin = SheetSide { sheet: other, side: side.ok_or(Invariant::SideHasTwin)? };
+        let (side, image) = self.mesh.view().twin(facet, own.side).ok_or(Invariant::SideHasTwin)?;
+        let twin = SheetSide { sheet: other, side };
 
         let patch = &self.state.patch;
         let normal = Line::between(patch[own.sheet].plane, patch[other].plane, ridge).normal;
@@ -167,22 +213,40 @@ impl PatchBuilder<'_, '_> {
         Ok(dart)
     }
 
-    /// The point of the junction at the start of a side.
-    pub fn corner(&mut self, sheet: SheetId, side: SideId) -> Result<PointId, Abort> {
+    /// The point at the start of a side, in the side's frame. On an endless edge that has none, it
+    /// is put anywhere.
+    pub fn corner(&mut self, sheet: SheetId, side: SideId) -> Result<PointImage, Abort> {
         let first = self.dart(sheet, side)?;
-        if let Some(point) = self.state.patch[first].start {
+        if let Some(start) = self.state.patch[first].seen_start() {
+            return Ok(start);
+        } else if self.winding(sheet, side).is_some() {
+            let point = self.state.add_point();
+            self.cut(first, self.line(sheet, side).transversal(), point);
             return Ok(point);
         }
+        let first = (first, [0, 0]);
         let second = self.spoke_clockwise_of(first)?;
         let third = self.spoke_clockwise_of(second)?;
         let point = self.state.add_point();
-        self.state.patch.attach(point, [third, second, first]);
+        self.state.patch.attach(point.point, [third, second, first]);
         Ok(point)
     }
 
+    /// The point at the end of a side, in the side's frame.
     #[inline]
-    fn spoke_clockwise_of(&mut self, spoke: DartId) -> Result<DartId, Abort> {
+    pub fn end(&mut self, sheet: SheetId, side: SideId) -> Result<PointImage, Abort> {
+        let (next, shift) = self.next_side(sheet, side);
+        Ok(self.corner(sheet, next)?.shifted(shift))
+    }
+
+    /// Each spoke comes with the image of the junction that it leaves.
+    #[inline]
+    fn spoke_clockwise_of(
+        &mut self,
+        (spoke, image): (DartId, Image),
+    ) -> Result<(DartId, Image), Abort> {
         let SheetSide { sheet, side } = self.state.spans[spoke].twin;
-        self.dart(sheet, self.next_side(sheet, side))
+        let (next, shift) = self.next_side(sheet, side);
+        Ok((self.dart(sheet, next)?, minus(minus(image, self.state.patch[spoke].across), shift)))
     }
 }

@@ -1,23 +1,37 @@
-//! Commit: writing an event to the mesh. It cannot fail.
+//! Commit: writing an event to the mesh.
 //!
 //! Every facet of the patch is saved in one journal entry before it changes, so the event can be
 //! undone whole. Each one whose shape has changed is predicted afresh.
 
 use super::builder::PatchBuilder;
 use super::regroup::{FacingPiece, NewRings, Regrouped};
+use crate::invariant::Invariant;
 use crate::kinetic::{Change, Forecast, PerformedEvent};
 
 impl PatchBuilder<'_, '_> {
-    pub fn commit(&mut self, regrouped: Regrouped<'_>, event: PerformedEvent) {
+    pub fn commit(
+        &mut self,
+        regrouped: Regrouped<'_>,
+        event: PerformedEvent,
+    ) -> Result<(), Invariant> {
+        let new = regrouped.rings;
+        self.mesh.begin(self.state.time, event);
+        for (sheet, &change) in self.state.patch.sheets().iter().zip(&new.changes) {
+            self.mesh.touch(sheet.facet, change);
+        }
+        let mut facing_linked = Vec::new();
+        if self.state.has_linked || !new.linked.is_empty() {
+            self.relink(new);
+            facing_linked = self.linked_sides_facing_pieces(new)?;
+        }
         let Self { state, mesh } = self;
-        let NewRings { sides, rings, changes, facing_pieces } = regrouped.rings;
-        mesh.begin(state.time, event);
-        // A facet that gets no ring below is gone.
-        for (sheet, &change) in state.patch.sheets().iter().zip(&*changes) {
-            mesh.touch(sheet.facet, change);
-            if change != Change::Renamed {
-                let record = mesh.record_mut(sheet.facet);
+        let NewRings { sides, rings, changes, facing_pieces, linked, .. } = new;
+        // A facet that gets no ring below, and keeps no linked one, is gone.
+        for (index, &change) in state.patch.sheet_ids().zip(&*changes) {
+            if change != Change::Renamed && !linked.contains(&index) {
+                let record = mesh.record_mut(state.patch[index].facet);
                 record.sides = 0;
+                record.link = None;
                 record.forecast = Forecast::NEVER;
             }
         }
@@ -27,6 +41,11 @@ impl PatchBuilder<'_, '_> {
         }
         for &FacingPiece { side, piece } in &*facing_pieces {
             sides[side].neighbour = rings[piece].facet;
+        }
+        for (facet, side, piece) in facing_linked {
+            if let Some(ring) = mesh.linked_mut(facet) {
+                ring.edit(side, |link| link.side.neighbour = rings[piece].facet);
+            }
         }
         for ring in &*rings {
             let sides = &sides[ring.sides.clone()];
@@ -38,5 +57,10 @@ impl PatchBuilder<'_, '_> {
                 mesh.set_forecast(ring.facet, forecast);
             }
         }
+        for facet in linked.iter().map(|&sheet| state.patch[sheet].facet) {
+            let forecast = state.predictor.predict(mesh.view(), facet, &state.time);
+            mesh.set_forecast(facet, forecast);
+        }
+        Ok(())
     }
 }

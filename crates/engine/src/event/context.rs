@@ -19,6 +19,8 @@ pub(crate) struct Context<'a> {
     pub seed: u64,
     /// False only where no three gradients are collinear.
     pub has_strips: bool,
+    /// A ring of more sides is linked.
+    pub most_unlinked_sides: usize,
     pub tuning: &'a Tuning,
 }
 

@@ -42,7 +42,7 @@ impl DirectPath<'_, '_> {
     pub fn perform(&mut self, facet: FacetId) -> Result<Direct, Interrupt> {
         let view = self.mesh.view();
         let record = view.record(facet);
-        let Some(edge) = record.forecast.lone_edge else {
+        let Some(edge) = record.forecast.lone_edge() else {
             return if record.sides == 3 {
                 self.remove_triangle(facet)
             } else {
@@ -50,9 +50,8 @@ impl DirectPath<'_, '_> {
             };
         };
         let other = view.ring(facet)[edge].neighbour;
-        if view.owns(other)
-            && view.record(other).sides == 3
-            && view.record(other).forecast.time == record.forecast.time
+        if view.owns(other) && view.record(other).sides == 3 && { view.record(other).forecast.time }
+            == { record.forecast.time }
         {
             return self.remove_triangle(other);
         }
@@ -92,7 +91,8 @@ impl DirectPath<'_, '_> {
 
     fn remove_triangle(&mut self, facet: FacetId) -> Result<Direct, Interrupt> {
         let view = self.mesh.view();
-        let Ok(sides) = <[Side; 3]>::try_from(view.ring(facet)) else {
+        let (Ok(sides), None) = (<[Side; 3]>::try_from(view.ring(facet)), view.record(facet).link)
+        else {
             return Ok(Direct::Declined);
         };
         let [first, second, third] = sides.map(|side| view.plane(side.neighbour).start());
@@ -104,7 +104,7 @@ impl DirectPath<'_, '_> {
         for (neighbour, splice) in &mut splices {
             self.outlasts_event(*neighbour)?;
             let view = self.mesh.view();
-            match view.record(*neighbour).forecast.lone_edge {
+            match view.record(*neighbour).forecast.lone_edge() {
                 Some(edge) if view.ring(*neighbour)[edge].neighbour == facet => {
                     *splice = Splice::Remove(edge)
                 }
@@ -137,9 +137,12 @@ impl DirectPath<'_, '_> {
             return Ok(Direct::Declined);
         }
         let view = self.mesh.view();
+        if facets.iter().any(|&facet| view.record(facet).link.is_some()) {
+            return Ok(Direct::Declined);
+        }
         let [sides, back_sides, other_sides, front_sides] = facets.map(|facet| view.ring(facet));
         let twin = ring::twin(own, sides, edge, other_sides).ok_or(Invariant::SideHasTwin)?;
-        if view.record(other.neighbour).forecast.lone_edge != Some(twin) {
+        if view.record(other.neighbour).forecast.lone_edge() != Some(twin) {
             return Ok(Direct::Declined);
         }
         let [other_before, _, other_after] = ring::with_ends(other_sides, twin);

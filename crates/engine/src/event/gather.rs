@@ -3,8 +3,9 @@
 //! Afterwards the patch has a sheet for every facet that touches a failure, and every failure of
 //! those sheets at this instant is listed. It has no darts yet.
 
+use facetflow_kernel::FacetId;
 use facetflow_kernel::surgery::SheetId;
-use facetflow_kernel::{FacetId, ring};
+use facetflow_kernel::torus::Flanked;
 use smallvec::SmallVec;
 
 use super::builder::PatchBuilder;
@@ -56,12 +57,17 @@ impl PatchBuilder<'_, '_> {
         let mut done = 0;
         while let Some(&(sheet, failure)) = gathered.failures.get(done) {
             done += 1;
-            let sides = self.ring(sheet);
             let touching = match failure {
-                Failure::Edge(side) => [side, ring::previous(sides, side), ring::next(sides, side)],
-                Failure::Contact { corner, side } => [corner, ring::previous(sides, corner), side],
+                Failure::Edge(side) => {
+                    let Flanked { before, side, after } = self.flanked(sheet, side);
+                    [side, before, after]
+                }
+                Failure::Contact { corner, side, .. } => {
+                    let arms = self.flanked(sheet, corner);
+                    [arms.side, arms.before, self.side(sheet, side)]
+                }
             };
-            for facet in touching.map(|side| sides[side].neighbour) {
+            for facet in touching.map(|side| side.neighbour) {
                 self.gather_facet(facet, &mut gathered)?;
             }
         }

@@ -119,16 +119,11 @@ impl EventHandler {
         }
     }
 
-    /// Whether the box, a tie or the engine is to blame. Each of the first two has to be shown.
+    /// Whether a tie or the engine is to blame for a patch that has no resolution. A tie has to be shown.
     #[cold]
     fn diagnose(&self, obstruction: Obstruction, context: &Context<'_>) -> Interrupt {
         let patch = &self.state.patch;
-        let wraps = match obstruction {
-            Obstruction::Wraps(_) => true,
-            Obstruction::NoFit(point) => patch.has_lasting_wrap(point),
-            Obstruction::Overlap(_) => false,
-        };
-        if wraps {
+        if matches!(obstruction, Obstruction::NoFit(point) if patch.has_lasting_wrap(point)) {
             Error::Wrapped { time: context.clock.time(self.time().rough) }.into()
         } else if patch.is_degenerate() {
             Interrupt::Tie(Tie::ConcurrentPlanes)
@@ -173,8 +168,7 @@ impl EventHandler {
             builder.merge_simultaneous()?;
         }
         let event = describe(builder.state, &tidied, &regrouped);
-        builder.commit(regrouped, event);
-        Ok(())
+        Ok(builder.commit(regrouped, event)?)
     }
 
     /// Performs, measures and undoes each of the next ambiguous point's `count` resolutions.

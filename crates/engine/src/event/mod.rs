@@ -12,7 +12,7 @@
 //! | [`tidy`] | `Tidied` | closes slivers, and joins facets that meet in one plane |
 //! | [`unfold`] | `Unfolded` | parts each point into triple junctions, as the policy chooses |
 //! | [`regroup`] | `Regrouped` | reads the new loops, and sorts them into facets and holes |
-//! | [`commit`] | | journals the event, writes the rings, and predicts afresh |
+//! | [`commit`] | | journals the event, writes the rings or [`relink`]s them, and predicts afresh |
 //!
 //! The two commonest events have a [`direct`] path that needs no patch. [`preview`] tells how an
 //! edge would vanish without performing anything.
@@ -29,6 +29,7 @@ mod interrupt;
 mod naming;
 mod preview;
 mod regroup;
+mod relink;
 mod shoot;
 mod state;
 mod tidy;

@@ -14,14 +14,17 @@
 //!
 //! A loop that turns right is a hole, and goes to the outer loop around it. A sheet with no loop
 //! has vanished, or has been absorbed by the sheet that it joined.
+//!
+//! Sheets that are linked, or have just wrapped the box, are left to [`relink`](super::relink).
 
 use std::ops::Range;
 
-use facetflow_kernel::surgery::{DartId, SheetId};
+use facetflow_kernel::surgery::{DartId, Patch, SheetId};
+use facetflow_kernel::torus::Ring;
 use facetflow_kernel::{FacetId, Image, Line, Side, SideId, minus, plus, ring};
 
 use super::builder::PatchBuilder;
-use super::interrupt::Abort;
+use super::interrupt::{Abort, Postponed};
 use super::unfold::Unfolded;
 use crate::invariant::{Invariant, Operation};
 use crate::kinetic::{Change, LineJustAfter};
@@ -47,6 +50,18 @@ pub(super) struct NewRings {
     /// By sheet.
     pub changes: Vec<Change>,
     pub facing_pieces: Vec<FacingPiece>,
+    /// Ordered by facet.
+    pub absorbed: Vec<Absorbed>,
+    /// The root sheets whose rings are to be linked.
+    pub linked: Vec<SheetId>,
+}
+
+impl NewRings {
+    /// Whether a sheet's sides are to end up in a linked ring.
+    #[inline]
+    pub fn is_linked(&self, patch: &Patch, sheet: SheetId) -> bool {
+        !self.linked.is_empty() && self.linked.binary_search(&patch.root(sheet).sheet).is_ok()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -77,17 +92,15 @@ struct Loop {
 
 /// A facet that has joined a larger one.
 #[derive(Clone, Copy, Debug)]
-struct Absorbed {
-    facet: FacetId,
-    into: FacetId,
+pub(super) struct Absorbed {
+    pub facet: FacetId,
+    pub into: FacetId,
     /// The move into that one's frame.
-    shift: Image,
+    pub shift: Image,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Regrouper {
-    /// Ordered by facet.
-    absorbed: Vec<Absorbed>,
     /// By dart.
     is_read: Vec<bool>,
     loops: Vec<Loop>,
@@ -105,6 +118,7 @@ impl Regrouper {
         self.new.rings.clear();
         self.new.facing_pieces.clear();
         self.list_absorbed(builder)?;
+        self.list_linked(builder)?;
         let patch = &builder.state.patch;
         self.new.changes.clear();
         self.new.changes.resize(patch.sheets().len(), Change::Edges);
@@ -112,13 +126,16 @@ impl Regrouper {
         let euler_sum_before = self.copy_untouched(builder);
         self.loops.sort_by_key(|found| found.sheet);
 
-        let mut vanished = 0;
+        let mut vanished =
+            if self.new.linked.is_empty() { 0 } else { builder.vanished_linked_pieces() };
         let mut splits = 0;
         let mut first = 0;
         for sheet in patch.sheet_ids() {
             let count = self.loops[first..].iter().take_while(|found| found.sheet == sheet).count();
             match (count, patch.root(sheet).sheet) {
-                (0, root) if root == sheet => vanished += 1,
+                (0, root) if root == sheet => {
+                    vanished += usize::from(!self.new.linked.contains(&root))
+                }
                 (0, root) => self.new.changes[root] = Change::Region,
                 (1, _) => {
                     let sides = self.loops[first].sides.clone();
@@ -134,39 +151,66 @@ impl Regrouper {
             first += count;
         }
         let sides = self.loops.iter().map(|found| found.sides.len()).sum();
-        if ring::euler_sum(self.new.rings.len(), self.loops.len(), sides) != euler_sum_before {
+        let euler_sum = ring::euler_sum(self.new.rings.len(), self.loops.len(), sides);
+        if self.new.linked.is_empty() && euler_sum != euler_sum_before {
             return Err(Invariant::EventKeepsEulerCharacteristic.into());
         }
         if splits > 0 {
             self.find_sides_facing_pieces(builder)?;
         }
-        let has_absorbed = !self.absorbed.is_empty();
+        let has_absorbed = !self.new.absorbed.is_empty();
         Ok(Regrouped { unfolded, vanished, splits, has_absorbed, rings: &mut self.new })
     }
 
     /// Lists the absorbed facets, and takes in their neighbours, whose rings name them.
     fn list_absorbed(&mut self, builder: &mut PatchBuilder<'_, '_>) -> Result<(), Abort> {
-        self.absorbed.clear();
+        self.new.absorbed.clear();
         for sheet in builder.state.patch.sheet_ids() {
             let patch = &builder.state.patch;
             let root = patch.root(sheet);
             if root.sheet != sheet {
                 let into = patch[root.sheet].facet;
-                self.absorbed.push(Absorbed { facet: patch[sheet].facet, into, shift: root.image });
-                for side in 0..builder.ring(sheet).len() {
-                    builder.sheet(builder.ring(sheet)[side].neighbour)?;
+                self.new.absorbed.push(Absorbed {
+                    facet: patch[sheet].facet,
+                    into,
+                    shift: root.image,
+                });
+                if builder.linked(sheet).is_some() {
+                    for side in builder.sides(sheet) {
+                        builder.sheet(builder.side(sheet, side).neighbour)?;
+                    }
+                } else {
+                    for side in 0..builder.ring(sheet).len() {
+                        builder.sheet(builder.ring(sheet)[side].neighbour)?;
+                    }
                 }
             }
         }
-        self.absorbed.sort_unstable_by_key(|absorbed| absorbed.facet);
+        self.new.absorbed.sort_unstable_by_key(|absorbed| absorbed.facet);
         Ok(())
+    }
+
+    fn list_linked(&mut self, builder: &PatchBuilder<'_, '_>) -> Result<(), Postponed> {
+        let patch = &builder.state.patch;
+        self.new.linked.clear();
+        for sheet in patch.sheet_ids() {
+            if builder.state.sheets[sheet].is_linked || patch[sheet].has_wrapped {
+                self.new.linked.push(patch.root(sheet).sheet);
+            }
+        }
+        self.new.linked.sort_unstable();
+        self.new.linked.dedup();
+        match self.new.linked.is_empty() || builder.mesh.has_linked_rings() {
+            true => Ok(()),
+            false => Err(Postponed::OtherTile),
+        }
     }
 
     /// Adds sides of a sheet that is `shift` from its root, as sides between roots.
     #[inline(always)]
     fn push(&mut self, sides: &[Side], shift: Image) {
         let between_roots = |side: &Side| {
-            let absorbed = match &self.absorbed[..] {
+            let absorbed = match &self.new.absorbed[..] {
                 [only] => Some(only).filter(|only| only.facet == side.neighbour),
                 all => {
                     all.binary_search_by_key(&side.neighbour, |a| a.facet).ok().map(|at| &all[at])
@@ -180,7 +224,7 @@ impl Regrouper {
                 None => Side { image, ..*side },
             }
         };
-        if self.absorbed.is_empty() {
+        if self.new.absorbed.is_empty() {
             self.new.sides.extend(sides.iter().copied());
         } else {
             self.new.sides.extend(sides.iter().map(between_roots));
@@ -193,7 +237,7 @@ impl Regrouper {
         self.is_read.clear();
         self.is_read.extend(patch.darts().iter().map(|dart| dart.is_dropped));
         for start in patch.dart_ids() {
-            if self.is_read[start] {
+            if self.is_read[start] || self.new.is_linked(patch, patch[start].sheet) {
                 continue;
             }
             let first = self.new.sides.len();
@@ -253,6 +297,9 @@ impl Regrouper {
         let mut old_loops = 0;
         let mut old_sides = 0;
         for sheet in builder.state.patch.sheet_ids() {
+            if self.new.is_linked(&builder.state.patch, sheet) {
+                continue;
+            }
             let root = builder.state.patch.root(sheet);
             let sides = builder.ring(sheet);
             let first_darts = builder.state.first_darts(sheet);
@@ -330,12 +377,13 @@ impl Regrouper {
         Ok(outers - 1)
     }
 
-    /// Finds the twin of each side of each piece, taking in the neighbours that have them.
+    /// Finds the twin of each side of each piece, taking in the neighbours that have them. Those in
+    /// linked rings are found once these have been written.
     fn find_sides_facing_pieces(
         &mut self,
         builder: &mut PatchBuilder<'_, '_>,
     ) -> Result<(), Abort> {
-        let NewRings { sides, rings, changes, facing_pieces } = &mut self.new;
+        let NewRings { sides, rings, changes, facing_pieces, linked, .. } = &mut self.new;
         for piece in 0..rings.len() {
             let NewRing { sides: own, is_piece: true, facet: parent, .. } = rings[piece].clone()
             else {
@@ -344,7 +392,10 @@ impl Regrouper {
             for side in SideId::all(own.len()) {
                 let neighbour = sides[own.clone()][side].neighbour;
                 let sheet = builder.sheet(neighbour)?;
-                if sheet.index() == changes.len() {
+                if builder.linked(sheet).is_some() || linked.contains(&sheet) {
+                    changes.resize(builder.state.sheets.len(), Change::Renamed);
+                    continue;
+                } else if sheet.index() == changes.len() {
                     let first = sides.len();
                     sides.extend(builder.ring(sheet));
                     rings.push(NewRing {
@@ -356,15 +407,14 @@ impl Regrouper {
                     changes.push(Change::Renamed);
                 }
                 let candidates = &rings[rings.partition_point(|ring| ring.sheet < sheet)..];
+                let flanked = Ring { sides: &sides[own.clone()], wrap: None }.flanked(side);
+                let is_level = |facet, image| builder.mesh.view().is_level_along(facet, image);
                 let twin =
                     candidates.iter().take_while(|ring| ring.sheet == sheet).find_map(|ring| {
-                        let twin = ring::twin(
-                            parent,
-                            &sides[own.clone()],
-                            side,
-                            &sides[ring.sides.clone()],
-                        )?;
-                        Some(ring.sides.start + twin.index())
+                        let others = Ring { sides: &sides[ring.sides.clone()], wrap: None };
+                        Some(
+                            ring.sides.start + others.twin_of(parent, flanked, is_level)?.0.index(),
+                        )
                     });
                 facing_pieces
                     .push(FacingPiece { side: twin.ok_or(Invariant::SideHasTwin)?, piece });

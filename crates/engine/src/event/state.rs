@@ -4,8 +4,9 @@
 
 use std::cmp::Ordering;
 
-use facetflow_kernel::surgery::{Dart, DartId, Patch, PointId, SheetId};
-use facetflow_kernel::{FacetId, Lattice, SideId};
+use facetflow_kernel::surgery::{Dart, DartId, Patch, PointImage, SheetId};
+use facetflow_kernel::{FacetId, Lattice, SideId, minus};
+use rustc_hash::FxHashMap;
 
 use super::interrupt::{Interrupt, Postponed, Tie};
 use crate::kinetic::{Instant, Interval, MeshMut, MovingLine};
@@ -16,13 +17,14 @@ use crate::predict::Predictor;
 pub(super) struct SheetInfo {
     /// Where its sides start in `EventState::first_darts`.
     first_side: usize,
+    pub is_linked: bool,
     pub is_failing: bool,
     /// Another event has touched it at this very instant.
     pub is_just_changed: bool,
 }
 
 /// One side of one sheet.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct SheetSide {
     pub sheet: SheetId,
     pub side: SideId,
@@ -56,17 +58,20 @@ pub(super) struct EventState {
     pub sheets: Vec<SheetInfo>,
     /// For each side of each sheet, its first dart if it has any.
     first_darts: Vec<Option<DartId>>,
+    /// The same for sheets whose rings are linked, and whether there is any such.
+    linked_darts: FxHashMap<SheetSide, DartId>,
+    pub has_linked: bool,
     /// By dart. The entries of strips' darts mean nothing.
     pub spans: Vec<Span>,
     pub cuts: Vec<MovingLine>,
-    /// By point: points that coincide form trees.
-    same_point: Vec<PointId>,
+    /// By point: points that coincide form trees. Each is its parent, in some image.
+    same_point: Vec<PointImage>,
 }
 
 impl EventState {
     pub fn new(lattice: &Lattice, interval: Interval) -> Self {
         Self {
-            predictor: Predictor::new(lattice),
+            predictor: Predictor::new(lattice).until(interval.end),
             start: interval.start.into(),
             end: interval.end.into(),
             time: interval.start.into(),
@@ -75,6 +80,8 @@ impl EventState {
             patch: Patch::default(),
             sheets: Vec::new(),
             first_darts: Vec::new(),
+            linked_darts: FxHashMap::default(),
+            has_linked: false,
             spans: Vec::new(),
             cuts: Vec::new(),
             same_point: Vec::new(),
@@ -83,8 +90,14 @@ impl EventState {
 
     /// Leaves in the predictor the exact time and the failures of a facet's next event.
     pub fn predict(&mut self, mesh: &mut MeshMut<'_>, facet: FacetId) {
-        let since = mesh.changed_at(facet).copied().unwrap_or(self.start);
+        let since = self.last_change(mesh, facet);
         self.predictor.predict(mesh.view(), facet, &since);
+    }
+
+    /// When a facet last changed, or else the last pause.
+    #[inline]
+    pub fn last_change(&self, mesh: &mut MeshMut<'_>, facet: FacetId) -> Instant {
+        mesh.changed_at(facet).copied().unwrap_or(self.start)
     }
 
     /// Makes `time` the time of the event, which may go ahead if that is before the next pause.
@@ -101,6 +114,9 @@ impl EventState {
         self.patch.clear();
         self.sheets.clear();
         self.first_darts.clear();
+        if std::mem::take(&mut self.has_linked) {
+            self.linked_darts = FxHashMap::default();
+        }
         self.spans.clear();
         self.cuts.clear();
         self.same_point.clear();
@@ -119,45 +135,73 @@ impl EventState {
         let record = mesh.record_mut(facet);
         record.sheet = self.patch.add_sheet(facet, plane, f64::from(record.sides));
         let first_side = self.first_darts.len();
-        self.sheets.push(SheetInfo { first_side, is_failing, is_just_changed });
-        self.first_darts.resize(first_side + record.sides as usize, None);
+        let is_linked = record.link.is_some();
+        self.has_linked |= is_linked;
+        self.sheets.push(SheetInfo { first_side, is_linked, is_failing, is_just_changed });
+        if !is_linked {
+            self.first_darts.resize(first_side + record.sides as usize, None);
+        }
         record.sheet
     }
 
     #[inline]
     pub fn first_dart(&self, sheet: SheetId, side: SideId) -> Option<DartId> {
-        self.first_darts[self.sheets[sheet].first_side + side.index()]
+        match self.sheets[sheet] {
+            SheetInfo { is_linked: true, .. } => {
+                self.linked_darts.get(&SheetSide { sheet, side }).copied()
+            }
+            SheetInfo { first_side, .. } => self.first_darts[first_side + side.index()],
+        }
     }
 
     #[inline]
-    pub fn set_first_dart(&mut self, SheetSide { sheet, side }: SheetSide, dart: DartId) {
-        self.first_darts[self.sheets[sheet].first_side + side.index()] = Some(dart);
+    pub fn set_first_dart(&mut self, of: SheetSide, dart: DartId) {
+        match self.sheets[of.sheet] {
+            SheetInfo { is_linked: true, .. } => _ = self.linked_darts.insert(of, dart),
+            SheetInfo { first_side, .. } => {
+                self.first_darts[first_side + of.side.index()] = Some(dart)
+            }
+        }
     }
 
-    /// The first dart of each of a sheet's sides, and after them those of later sheets.
+    /// The side of the mesh whose first dart this is, if it is one.
+    pub fn side_opened_by(&self, dart: DartId) -> Option<SheetSide> {
+        let of =
+            SheetSide { sheet: self.patch[dart].sheet, side: self.spans.get(dart.index())?.side };
+        (!self.patch[dart].is_strip && self.first_dart(of.sheet, of.side) == Some(dart))
+            .then_some(of)
+    }
+
+    /// The first dart of each side of a sheet that is not linked, and after them those of later sheets.
     #[inline]
     pub fn first_darts(&self, sheet: SheetId) -> &[Option<DartId>] {
         &self.first_darts[self.sheets[sheet].first_side..]
     }
 
-    pub fn add_point(&mut self) -> PointId {
-        let point = self.patch.add_point();
+    /// A new point, in the frame in which it is first seen.
+    pub fn add_point(&mut self) -> PointImage {
+        let point = PointImage { point: self.patch.add_point(), image: [0, 0] };
         self.same_point.push(point);
         point
     }
 
-    /// The one point that stands for all that have been merged with this one.
+    /// The one point that stands for all that have been merged with this one, in the same frame.
     #[inline]
-    pub fn merged_point(&self, mut point: PointId) -> PointId {
-        while self.same_point[point] != point {
-            point = self.same_point[point];
+    pub fn merged_point(&self, mut seen: PointImage) -> PointImage {
+        while self.same_point[seen.point].point != seen.point {
+            seen = self.same_point[seen.point].shifted(seen.image);
         }
-        point
+        seen
     }
 
-    pub fn merge_points(&mut self, a: PointId, b: PointId) {
-        let [a, b] = [a, b].map(|point| self.merged_point(point));
-        self.same_point[a.max(b)] = a.min(b);
+    /// Merges two points that are seen to coincide in one frame.
+    pub fn merge_points(&mut self, a: PointImage, b: PointImage) {
+        let mut both = [a, b].map(|seen| self.merged_point(seen));
+        both.sort_unstable_by_key(|seen| seen.point);
+        let [kept, merged] = both;
+        if kept.point != merged.point {
+            self.same_point[merged.point] = kept.shifted(minus([0, 0], merged.image));
+        }
     }
 
     /// Adds twin darts for stretches of the mesh's sides.

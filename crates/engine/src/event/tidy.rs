@@ -36,10 +36,13 @@ impl PatchBuilder<'_, '_> {
         joins.clear();
         let slivers = patch.tidy(joins)?;
         for sheet in joins.iter().flat_map(|join| [join.first, join.second]) {
-            patch[sheet].weight = self.mesh.view().area(patch[sheet].facet, self.state.time.rough);
+            let view = self.mesh.view();
+            let facet = patch[sheet].facet;
+            patch[sheet].weight = (view.linked(facet))
+                .map_or_else(|| view.area(facet, self.state.time.rough), |ring| ring.area);
         }
         for join in joins.iter() {
-            patch.join(join.first, join.second, join.across)?;
+            patch.join(join.first, join.second, join.across);
         }
         Ok(Tidied { collapsed, slivers, has_join: !joins.is_empty() })
     }

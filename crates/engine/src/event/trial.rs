@@ -9,14 +9,14 @@ use crate::error::Error;
 use crate::kinetic::{Instant, LineAt, View};
 
 /// The least growth of a new edge under the law's rates, over that under the present ones.
-/// `facets` are those that the event at `time` touched.
+/// `facets` are those that the event at `time` touched; one that wraps the box keeps its rate.
 pub(super) fn persistence_of(
     view: View<'_>,
     context: &Context<'_>,
     mut facets: Vec<FacetId>,
     time: &Instant,
 ) -> Result<f64, Error> {
-    facets.retain(|&facet| view.record(facet).sides > 0);
+    facets.retain(|&facet| view.record(facet).sides > 0 && view.linked(facet).is_none());
     let Some(law) = context.law else { return Ok(1.0) };
     let wanted = law(view, &facets, time.rough)?;
     let change = |facet: FacetId| {

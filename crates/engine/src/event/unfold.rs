@@ -15,8 +15,8 @@
 //! ended at a point has its `next`.
 
 use facetflow_kernel::surgery::{
-    Alternative, DartId, Forest, Patch, PointId, StripEnd, StripLayer, Surroundings, Unfolder,
-    Unfolding,
+    Alternative, DartId, Forest, Patch, PointId, PointImage, StripEnd, StripLayer, Surroundings,
+    Unfolder, Unfolding,
 };
 
 use super::builder::PatchBuilder;
@@ -132,11 +132,11 @@ impl Surroundings for EventSurroundings<'_, '_, '_> {
         &mut self.builder.state.patch
     }
 
-    fn take_in_end(&mut self, dart: DartId) -> Result<PointId, Abort> {
+    fn take_in_end(&mut self, dart: DartId) -> Result<PointImage, Abort> {
         self.result.has_looked_afar = true;
         let sheet = self.patch()[dart].sheet;
         let side = self.builder.state.spans[dart].side;
-        self.builder.corner(sheet, self.builder.next_side(sheet, side))
+        self.builder.end(sheet, side)
     }
 
     fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<StripEnd, Abort> {

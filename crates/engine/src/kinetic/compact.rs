@@ -56,6 +56,7 @@ impl KineticMesh {
         }
         let renumbered = self.renumbering(&tiles);
 
+        next.wraps = self.shared.wraps.renumbered(|facet| Some(renumbered[facet]));
         next.orientation.resize(count, 0);
         next.offset.resize(count, 0);
         next.first_side.resize(count + 1, 0);
@@ -116,7 +117,7 @@ impl KineticMesh {
         let mut sides = 0;
         let mut add = |survivor: Survivor| {
             let count = tile.records[survivor.slot as usize].sides as usize;
-            if count > 0 {
+            if count > 0 || view.wrap(survivor.facet).is_some() {
                 facets.push(survivor);
                 sides += count;
             }

@@ -17,7 +17,7 @@ impl KineticMesh {
         let [ours, theirs] = [self, other].map(|mesh| {
             let view = mesh.view(parts);
             let facets = old.iter().copied().chain(mesh.touched().filter(|facet| !is_old(facet)));
-            let living = facets.filter(|&facet| view.record(facet).sides > 0);
+            let living = facets.filter(|&facet| view.is_living(facet));
             let mut living: Vec<FacetId> = living.collect();
             living.sort_unstable();
             living.dedup();
@@ -31,13 +31,16 @@ impl KineticMesh {
                 others.binary_search_by_key(&entry.0, |other| other.0).is_err()
             };
             let &(_, facet) = own.iter().find(is_missing)?;
-            Some(mesh.view(parts).junction(facet, SideId(0), mesh.tick.rough()))
+            let view = mesh.view(parts);
+            let side = SideId::all(view.ring(facet).len()).next();
+            Some(side.map_or([0.0; 3], |side| view.junction(facet, side, mesh.tick.rough())))
         };
         unmatched(self, &ours, &theirs).or_else(|| unmatched(other, &theirs, &ours))
     }
 
     fn touched(&self) -> impl Iterator<Item = FacetId> {
-        self.journals().flat_map(|journal| &journal.saved).map(|saved| saved.facet)
+        let saved = self.journals().flat_map(|journal| &journal.saved).map(|saved| saved.facet);
+        saved.chain(self.cross_tile.split_at_pause.iter().copied())
     }
 }
 

@@ -20,7 +20,7 @@ use super::view::View;
 pub(crate) struct KineticMesh {
     pub(super) shared: Shared,
     pub(super) tiles: Vec<Tile>,
-    cross_tile: CrossTile,
+    pub(super) cross_tile: CrossTile,
     /// The last pause.
     pub tick: Tick,
     /// Whether its facets have been given their first forecasts.
@@ -38,6 +38,8 @@ pub(crate) struct IntervalChanges {
     spans: Vec<Range<usize>>,
     /// Each parent comes before its own pieces.
     pub splits: Vec<Split>,
+    /// The pieces, old and new, of linked rings that have split at some time in the interval.
+    pub split_at_pause: Vec<FacetId>,
 }
 
 impl IntervalChanges {
@@ -68,9 +70,12 @@ impl KineticMesh {
         shared.planes.reserve_exact((count + count / 16).saturating_sub(shared.planes.len()));
         shared.planes.resize(count, MovingPlane::default());
         shared.old_pieces.clear();
+        shared.wraps.clone_from(&parts.wraps);
         self.tiles.resize_with(shared.tile_count, Tile::default);
         self.cross_tile.queue.clear();
         self.cross_tile.journal.clear();
+        self.cross_tile.most_sides = None;
+        self.cross_tile.split_at_pause.clear();
         let tiles = self.tiles.par_iter_mut().zip(shared.planes.par_chunks_mut(size)).enumerate();
         tiles.for_each(|(index, (tile, planes))| {
             let facets = index * size..index * size + planes.len();
@@ -81,6 +86,7 @@ impl KineticMesh {
             tile.records.reserve_exact(planes.len() + planes.len() / 8);
             tile.records.extend(facets.map(|facet| Record::unchanged(parts, facet)));
             tile.sides.clear();
+            tile.linked.clear();
             tile.new_pieces.clear();
             tile.old_pieces.clear();
             tile.queue.clear();
@@ -156,7 +162,7 @@ impl KineticMesh {
     }
 
     /// Shows each facet whose edges an event since the last pause has changed, with the event's
-    /// rough tick and the ring that the facet had before it.
+    /// rough tick and the ring that the facet had before it, unless that was linked.
     pub fn visit_rings_before_events(
         &self,
         parts: &Parts,
@@ -168,8 +174,10 @@ impl KineticMesh {
             for (index, entry) in
                 journal.entries.iter().enumerate().filter(|(_, entry)| entry.event.is_some())
             {
-                for saved in
-                    journal.saved_by(index).iter().filter(|saved| saved.change >= Change::Edges)
+                for saved in journal
+                    .saved_by(index)
+                    .iter()
+                    .filter(|saved| saved.change >= Change::Edges && saved.before.link.is_none())
                 {
                     let ring =
                         self.tiles[view.home(saved.facet).tile].ring_of(parts, &saved.before);
@@ -185,6 +193,7 @@ impl KineticMesh {
         changes.changed.clear();
         changes.spans.clear();
         changes.splits.clear();
+        changes.split_at_pause = std::mem::take(&mut self.cross_tile.split_at_pause);
         for journal in self.journals() {
             for (index, entry) in journal.entries.iter().enumerate() {
                 let Some(event) = entry.event else { continue };

@@ -1,11 +1,12 @@
 //! Changing the mesh between pauses. No ring is overwritten: a facet is pointed at a new one, and
 //! the old stays where it is, for undoing.
 
-use facetflow_kernel::{FacetId, Parts, Side, SideId};
+use facetflow_kernel::{FacetId, Image, Parts, Side, SideId};
 
+use super::linked::LinkedRing;
 use super::motion::MovingPlane;
 use super::queue::{EventQueue, Queued};
-use super::record::{Forecast, MAX_STORED_SIDES, Record};
+use super::record::{Forecast, LinkId, MAX_STORED_SIDES, Record};
 use super::tile::{CrossTile, Home, NewPiece, Shared, Tile};
 use super::time::Tick;
 use super::view::View;
@@ -43,6 +44,58 @@ impl MeshMut<'_> {
         &mut self.tiles[tile].records[slot]
     }
 
+    /// Whether an event here may touch a linked ring, or link one.
+    #[inline]
+    pub fn has_linked_rings(&self) -> bool {
+        self.cross_tile.as_ref().is_some_and(|cross_tile| cross_tile.most_sides.is_some())
+    }
+
+    /// Links a facet's stored ring.
+    pub fn link(&mut self, facet: FacetId, area: f64) {
+        let ring = LinkedRing::new(facet, self.view().closed_ring(facet), area);
+        let Home { tile, slot } = self.view().home(facet);
+        let Tile { records, linked, .. } = &mut self.tiles[tile];
+        records[slot].link = Some(LinkId::new(linked.len()));
+        linked.push(ring);
+    }
+
+    #[inline]
+    pub fn linked_mut(&mut self, facet: FacetId) -> Option<&mut LinkedRing> {
+        let Home { tile, slot } = self.view().home(facet);
+        let Tile { records, linked, .. } = &mut self.tiles[tile];
+        Some(&mut linked[records[slot].link?.index()])
+    }
+
+    /// Makes a side of a stored ring face this image of this neighbour.
+    pub(super) fn set_neighbour(
+        &mut self,
+        facet: FacetId,
+        side: SideId,
+        neighbour: FacetId,
+        image: Image,
+    ) {
+        if !self.view().ring(facet)[side].faces(neighbour, image) {
+            let ring = self.copy_ring(facet);
+            ring[side] = Side { neighbour, image, ..ring[side] };
+        }
+    }
+
+    /// Gives a facet a copy of its ring, at the end of its tile's store.
+    #[inline]
+    fn copy_ring(&mut self, facet: FacetId) -> &mut [Side] {
+        let Home { tile, slot } = self.view().home(facet);
+        let Tile { records, sides, .. } = &mut self.tiles[tile];
+        let record = &mut records[slot];
+        let first = sides.len();
+        if record.is_rewritten() {
+            sides.extend_from_within(record.ring());
+        } else {
+            sides.extend_from_slice(&self.parts.sides[record.ring()]);
+        }
+        record.rewrite(first..sides.len());
+        &mut sides[first..]
+    }
+
     /// Whether some tile's store of rings is half way to overflowing its index.
     pub fn is_crowded(&self) -> bool {
         self.tiles.iter().any(|tile| tile.sides.len() > MAX_STORED_SIDES / 2)
@@ -61,15 +114,11 @@ impl MeshMut<'_> {
     /// Gives a facet a copy of its ring with one side more or less.
     #[inline]
     pub fn splice(&mut self, facet: FacetId, splice: Splice) {
+        self.copy_ring(facet);
         let Home { tile, slot } = self.view().home(facet);
         let Tile { records, sides, .. } = &mut self.tiles[tile];
         let record = &mut records[slot];
-        let first = sides.len();
-        if record.is_rewritten() {
-            sides.extend_from_within(record.ring());
-        } else {
-            sides.extend_from_slice(&self.parts.sides[record.ring()]);
-        }
+        let first = record.ring().start;
         match splice {
             Splice::Insert { side, before } => sides.insert(first + before.index(), side),
             Splice::Remove(side) => {
@@ -108,7 +157,7 @@ impl MeshMut<'_> {
         self.queue().push(facet, forecast);
     }
 
-    /// Gives each facet of a tile its first forecast, before any event.
+    /// Gives each facet of a tile its first forecast, before any event, unless its ring is linked.
     #[inline]
     pub fn forecast_tile(
         &mut self,
@@ -117,6 +166,9 @@ impl MeshMut<'_> {
         debug_assert!(self.cross_tile.is_none() && self.tiles[0].sides.is_empty());
         let first = self.first_tile << self.shared.tile_bits;
         for slot in 0..self.tiles[0].records.len() {
+            if self.tiles[0].records[slot].link.is_some() {
+                continue;
+            }
             let facet = first + slot;
             let forecast = predict(self.view(), &self.shared.planes[facet], self.parts.ring(facet));
             self.tiles[0].records[slot].forecast = forecast;

@@ -139,14 +139,22 @@ impl MovingLine {
         if sign > 0 { Instant::of_zero(start, rate) } else { Instant::of_zero(-start, -rate) }
     }
 
+    /// Where it is at a rough time, to the nearest unit or so.
+    #[inline]
+    pub fn near(&self, tick: f64) -> Line {
+        Line { normal: self.normal, offset: self.offset + (self.rate as f64 * tick) as i64 }
+    }
+
     /// Where two lines cross at a rough time.
     #[inline]
     pub fn meet(&self, other: &Self, tick: f64) -> [f64; 2] {
-        let rest = |line: &Self| Line {
-            normal: line.normal,
-            offset: line.offset + (line.rate as f64 * tick) as i64,
-        };
-        rest(self).meet(&rest(other))
+        self.near(tick).meet(&other.near(tick))
+    }
+
+    /// A line at rest that marks a start on an endless edge.
+    pub fn transversal(&self) -> Self {
+        let Line { normal, offset } = self.at_tick(Tick::START).transversal();
+        Self { normal, offset, rate: 0 }
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! What the kinetic mesh keeps for each facet. A record is all that an undo has to restore, since
 //! a ring, once written, stays where it is until the step ends.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use facetflow_kernel::surgery::SheetId;
@@ -14,15 +15,40 @@ pub(super) const MAX_STORED_SIDES: usize = REWRITTEN as usize;
 
 /// The little that is kept of a prediction.
 #[derive(Clone, Copy, Debug)]
+#[repr(C, packed(4))]
 pub(crate) struct Forecast {
     /// The rough time of the first failure; infinite if there is none in this step.
     pub time: f64,
-    /// The side that vanishes then, if nothing else fails with it.
-    pub lone_edge: Option<SideId>,
+    lone_edge: u32,
 }
 
 impl Forecast {
-    pub const NEVER: Self = Self { time: f64::INFINITY, lone_edge: None };
+    pub const NEVER: Self = Self::new(f64::INFINITY, None);
+
+    #[inline]
+    pub const fn new(time: f64, lone_edge: Option<SideId>) -> Self {
+        Self { time, lone_edge: if let Some(side) = lone_edge { side.0 } else { u32::MAX } }
+    }
+
+    /// The side that vanishes then, if nothing else fails with it and the ring is not linked.
+    #[inline]
+    pub fn lone_edge(&self) -> Option<SideId> {
+        (self.lone_edge != u32::MAX).then_some(SideId(self.lone_edge))
+    }
+}
+
+/// A [`LinkedRing`](super::LinkedRing)'s place in its tile, counted from one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct LinkId(NonZeroU32);
+
+impl LinkId {
+    pub(super) fn new(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    pub(super) fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
 }
 
 /// Which journal entry last touched a facet since the last pause.
@@ -50,12 +76,14 @@ impl Stamp {
     }
 }
 
-/// What is known of one facet. A facet with no sides is gone.
+/// What is known of one facet. A facet with no sides is gone, unless it is the only one.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Record {
     first_side: u32,
     pub sides: u32,
     pub forecast: Forecast,
+    /// While it has one, its stored ring stays as it was when it was linked.
+    pub link: Option<LinkId>,
     pub(super) stamp: Stamp,
     /// Scratch: its sheet in the latest patch that took it in.
     pub sheet: SheetId,
@@ -68,6 +96,7 @@ impl Record {
             first_side: 0,
             sides: 0,
             forecast: Forecast::NEVER,
+            link: None,
             stamp: Stamp::UNTOUCHED,
             sheet: SheetId::new(0),
         }

@@ -3,9 +3,11 @@
 //! Between pauses a thread changes one [`Tile`] and only reads what is [`Shared`]. Tiles are fixed
 //! by the surface and number their new pieces in turn, so no id depends on another thread.
 
+use facetflow_kernel::torus::Wraps;
 use facetflow_kernel::{FacetId, Parts, Side};
 
 use super::journal::Journal;
+use super::linked::LinkedRing;
 use super::motion::MovingPlane;
 use super::queue::EventQueue;
 use super::record::Record;
@@ -46,6 +48,8 @@ pub(super) struct Tile {
     pub records: Vec<Record>,
     /// The store of rewritten rings.
     pub sides: Vec<Side>,
+    /// Only the cross-tile pass changes these. An undo can leave one that no record names.
+    pub linked: Vec<LinkedRing>,
     pub old_pieces: Vec<FacetId>,
     pub new_pieces: Vec<NewPiece>,
     pub queue: EventQueue,
@@ -73,6 +77,10 @@ impl Tile {
 pub(super) struct CrossTile {
     pub queue: EventQueue,
     pub journal: Journal,
+    /// The most sides that a ring may have and not be linked. None before any is.
+    pub most_sides: Option<usize>,
+    /// The pieces, old and new, of the linked rings that were found at this pause to have split.
+    pub split_at_pause: Vec<FacetId>,
 }
 
 /// What all threads read and none changes between pauses.
@@ -82,6 +90,8 @@ pub(super) struct Shared {
     pub planes: Vec<MovingPlane>,
     /// By facet, counted from the first after the starting ones.
     pub old_pieces: Vec<OldPiece>,
+    /// As of the last pause.
+    pub wraps: Wraps,
     /// How many facets the step started with.
     pub starting: usize,
     pub tile_bits: u32,

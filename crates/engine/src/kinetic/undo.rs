@@ -20,6 +20,7 @@
 use facetflow_kernel::{FacetId, ring};
 
 use super::journal::{Change, Journal, PerformedEvent, Saved};
+use super::linked::LinkedRing;
 use super::mesh_mut::MeshMut;
 use super::record::Stamp;
 use super::tile::Home;
@@ -61,6 +62,9 @@ impl MeshMut<'_> {
         let record = self.record_mut(facet);
         let before = *record;
         record.stamp = stamp;
+        if before.link.is_some() {
+            self.linked_mut(facet).into_iter().for_each(LinkedRing::begin_event);
+        }
         self.journal().saved.push(Saved { facet, change, before });
     }
 
@@ -101,15 +105,20 @@ impl MeshMut<'_> {
             saved.iter().map(|saved| ring::euler_term(mesh.view().ring(saved.facet))).sum()
         };
         let sum_before = euler_sum(self);
+        // A linked ring does not count its loops. It is checked in full at the next pause.
+        let is_linked =
+            |saved: &Saved| saved.before.link.or(self.view().record(saved.facet).link).is_some();
+        let has_linked = saved.iter().any(is_linked);
         for &Saved { facet, before, .. } in saved {
             let is_skipped = before.sides != self.view().record(facet).sides
                 && self.view().is_faulty(Operation::Undo);
             if !is_skipped {
                 *self.record_mut(facet) = before;
                 self.set_forecast(facet, before.forecast);
+                self.linked_mut(facet).into_iter().for_each(LinkedRing::undo_event);
             }
         }
-        if euler_sum(self) == sum_before {
+        if has_linked || euler_sum(self) == sum_before {
             Ok(())
         } else {
             Err(Invariant::UndoKeepsEulerCharacteristic)

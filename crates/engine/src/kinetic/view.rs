@@ -1,8 +1,10 @@
 //! Reading the mesh during a step. A tile's view has the rings of its own facets, and the planes of
 //! those and of all their neighbours.
 
-use facetflow_kernel::{FacetId, Image, Moments, Parts, Side, SideId, ring};
+use facetflow_kernel::torus::{Flanked, Ring, Wrap};
+use facetflow_kernel::{FacetId, Image, Moments, Parts, Side, SideId, minus, ring};
 
+use super::linked::LinkedRing;
 use super::motion::{MovingLine, MovingPlane, RoughPlane};
 use super::record::Record;
 use super::tile::{Home, Shared, Tile};
@@ -59,11 +61,76 @@ impl<'a> View<'a> {
         &self.tiles[tile].records[slot]
     }
 
-    /// Empty for a facet that is gone.
+    /// Empty for a facet that is gone. Of a linked ring, as it was when it was linked.
     #[inline(always)]
     pub fn ring(self, facet: FacetId) -> &'a [Side] {
         let Home { tile, slot } = self.home(facet);
         self.tiles[tile].ring(self.parts, slot)
+    }
+
+    /// How a facet wrapped the box at the last pause, if it did.
+    #[inline(always)]
+    pub fn wrap(self, facet: FacetId) -> Option<Wrap> {
+        self.shared.wraps.of(facet)
+    }
+
+    /// Its [`ring`](Self::ring), with how its loops close.
+    #[inline(always)]
+    pub fn closed_ring(self, facet: FacetId) -> Ring<'a> {
+        Ring { sides: self.ring(facet), wrap: self.wrap(facet) }
+    }
+
+    #[inline(always)]
+    pub fn linked(self, facet: FacetId) -> Option<&'a LinkedRing> {
+        let Home { tile, slot } = self.home(facet);
+        let tile = &self.tiles[tile];
+        Some(&tile.linked[tile.records[slot].link?.index()])
+    }
+
+    /// Whether a facet is still there, as of the last pause if it wraps.
+    #[inline]
+    pub fn is_living(self, facet: FacetId) -> bool {
+        self.record(facet).sides > 0 || self.wrap(facet).is_some()
+    }
+
+    /// A side as it now stands, with those at its ends.
+    #[inline]
+    pub fn flanked(self, facet: FacetId, side: SideId) -> Flanked {
+        match self.linked(facet) {
+            Some(ring) => ring.flanked(side),
+            None => self.closed_ring(facet).flanked(side),
+        }
+    }
+
+    /// Where a side stands in its neighbour's ring, and the move that lays it there on this one.
+    #[inline]
+    pub fn twin(self, facet: FacetId, side: SideId) -> Option<(SideId, Image)> {
+        let is_plain =
+            |facet: FacetId| self.record(facet).link.is_none() && self.wrap(facet).is_none();
+        if is_plain(facet)
+            && let sides = self.ring(facet)
+            && let Side { neighbour, image, .. } = sides[side]
+            && is_plain(neighbour)
+            && let Some(twin) = ring::twin(facet, sides, side, self.ring(neighbour))
+        {
+            return Some((twin, image));
+        }
+        self.twin_of(facet, self.flanked(facet, side))
+    }
+
+    /// The same for any side that the neighbour knows as one of `facet`'s.
+    #[inline(never)]
+    pub fn twin_of(self, facet: FacetId, side: Flanked) -> Option<(SideId, Image)> {
+        let is_level = |facet: FacetId, image: Image| self.is_level_along(facet, image);
+        match self.linked(side.side.neighbour) {
+            None => self.closed_ring(side.side.neighbour).twin_of(facet, side, is_level),
+            Some(ring) => (ring.facing(facet))
+                .find_map(|at| Some((at, side.move_of_twin(facet, &ring.flanked(at), is_level)?))),
+        }
+    }
+
+    pub fn is_level_along(self, facet: FacetId, image: Image) -> bool {
+        self.plane(facet).start().is_level_along(image, &self.parts.lattice.periods)
     }
 
     #[inline(always)]
@@ -82,7 +149,7 @@ impl<'a> View<'a> {
             facets
                 .extend(tile.old_pieces.iter().copied().chain((0..tile.new_pieces.len()).map(id)));
         }
-        facets.retain(|&facet| self.record(facet).sides > 0);
+        facets.retain(|&facet| self.is_living(facet));
         facets.sort_unstable();
         facets
     }
@@ -131,17 +198,27 @@ impl<'a> View<'a> {
         }
     }
 
-    /// The junction at the start of a side at a rough tick, in lattice coordinates.
+    /// The lines of a side and of those at its ends. An endless edge is given ends one period apart.
+    #[inline]
+    pub fn lines(self, plane: &MovingPlane, flanked: &Flanked) -> [MovingLine; 3] {
+        let line = self.line(plane, &flanked.side);
+        if flanked.is_endless() {
+            let winding = minus(flanked.after.image, flanked.side.image);
+            let start = line.transversal();
+            return [start, line, start.shifted(winding, &self.parts.lattice.periods)];
+        }
+        [self.line(plane, &flanked.before), line, self.line(plane, &flanked.after)]
+    }
+
+    /// The start of a side at a rough tick, in lattice coordinates.
     pub fn junction(self, facet: FacetId, side: SideId, tick: f64) -> [f64; 3] {
         let plane = self.plane(facet);
-        let sides = self.ring(facet);
-        let [before, line] =
-            [ring::previous(sides, side), side].map(|side| self.line(plane, &sides[side]));
+        let [before, line, _] = self.lines(plane, &self.flanked(facet, side));
         plane.lift(before.meet(&line, tick), tick)
     }
 
     /// The moments of a facet at a rough tick. `visit` sees the two ends of each side, loop by
-    /// loop, and each loop's first side last.
+    /// loop, and each loop's first side last unless the facet wraps.
     #[inline(always)]
     pub fn trace(
         self,
@@ -149,18 +226,22 @@ impl<'a> View<'a> {
         tick: f64,
         visit: impl FnMut([f64; 2], [f64; 2]),
     ) -> Moments {
-        self.trace_ring(facet, self.ring(facet), tick, visit)
+        self.trace_ring(facet, self.closed_ring(facet), tick, visit)
     }
 
-    /// As [`trace`](Self::trace), were the facet's ring `sides`.
+    /// As [`trace`](Self::trace), were this the facet's ring.
     #[inline(always)]
     pub fn trace_ring(
         self,
         facet: FacetId,
-        mut sides: &[Side],
+        ring: Ring<'_>,
         tick: f64,
         mut visit: impl FnMut([f64; 2], [f64; 2]),
     ) -> Moments {
+        if ring.wrap.is_some() {
+            return self.trace_wrapping(facet, ring, tick, &mut visit);
+        }
+        let mut sides = ring.sides;
         let own = self.plane(facet).rough();
         let line = |side: &Side| {
             let RoughPlane { p, q, c, rate } = self.rough_line(own, side);
@@ -195,6 +276,18 @@ impl<'a> View<'a> {
             add(start);
         }
         moments.unwrap_or(Moments::about([0.0; 2]))
+    }
+
+    #[cold]
+    fn trace_wrapping(
+        self,
+        facet: FacetId,
+        ring: Ring<'_>,
+        tick: f64,
+        visit: &mut dyn FnMut([f64; 2], [f64; 2]),
+    ) -> Moments {
+        let line = |side: &Side| self.line(self.plane(facet), side).near(tick);
+        ring.trace(&self.parts.lattice.periods, line, visit)
     }
 
     /// A facet's area at a rough tick, in lattice coordinates.

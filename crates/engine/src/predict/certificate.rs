@@ -3,7 +3,7 @@
 //! A filter may let through a certificate that holds, but never stops one that fails.
 
 use facetflow_kernel::ring::{Bounds, Segment};
-use facetflow_kernel::{Side, SideId, cross};
+use facetflow_kernel::{Image, Side, SideId, cross};
 
 use crate::kinetic::{Instant, MovingLine, RoughPlane, TICKS, View};
 
@@ -11,8 +11,17 @@ use crate::kinetic::{Instant, MovingLine, RoughPlane, TICKS, View};
 pub(crate) enum Failure {
     /// This side vanishes.
     Edge(SideId),
-    /// The corner at the start of one side reaches another side.
-    Contact { corner: SideId, side: SideId },
+    /// The corner at the start of one side reaches another side, which `shift` brings into its frame.
+    /// The start of an endless edge counts as a corner against another such edge.
+    Contact { corner: SideId, side: SideId, shift: Image },
+}
+
+impl Failure {
+    /// A contact within a ring that has one frame.
+    #[inline]
+    pub(super) fn contact(corner: SideId, side: SideId) -> Self {
+        Self::Contact { corner, side, shift: [0, 0] }
+    }
 }
 
 /// A side in floats.

@@ -1,4 +1,4 @@
-//! Predicting for facets with holes, or with hundreds or thousands of sides.
+//! Predicting for stored rings that have holes, or too many sides to try pair by pair.
 //!
 //! Only sides whose swept boxes meet can touch, so a first look takes one sweep. All failures found
 //! are remembered with the ring. When an event changes a few sides, only those are looked at again.
@@ -177,8 +177,8 @@ impl CertificateCache {
         let moved = |side: SideId| Some(self.moved[side]).filter(|&to| to != GONE).map(SideId);
         let carry = |&(time, failure): &(Instant, Failure)| match failure {
             Failure::Edge(side) => Some((time, Failure::Edge(moved(side)?))),
-            Failure::Contact { corner, side } => {
-                Some((time, Failure::Contact { corner: moved(corner)?, side: moved(side)? }))
+            Failure::Contact { corner, side, .. } => {
+                Some((time, Failure::contact(moved(corner)?, moved(side)?)))
             }
         };
         new.failures.clear();
@@ -239,12 +239,11 @@ impl SideTester<'_> {
                     arms.map(|arm| self.line(arm)),
                     target.map(|side| self.line(side)),
                 );
-                failures.extend(time.map(|time| {
-                    (
-                        time,
-                        Failure::Contact { corner: SideId::new(corner), side: SideId::new(side) },
-                    )
-                }));
+                failures.extend(
+                    time.map(|time| {
+                        (time, Failure::contact(SideId::new(corner), SideId::new(side)))
+                    }),
+                );
             }
         }
     }

@@ -8,6 +8,7 @@
 
 mod certificate;
 mod large;
+mod linked;
 mod predictor;
 
 pub(crate) use certificate::{Failure, vanishing};

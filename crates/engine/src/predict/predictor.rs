@@ -1,10 +1,13 @@
 //! Finding one facet's first failure. Small rings are searched pair by pair, with no memory.
 
-use facetflow_kernel::{FacetId, Lattice, Side, SideId};
+use facetflow_kernel::ring::Bounds;
+use facetflow_kernel::{FacetId, Image, Lattice, Side, SideId};
+use rustc_hash::FxHashMap;
 
 use super::certificate::{self, Failure, RoughCorner, RoughSide, vanishing};
 use super::large::CertificateCache;
-use crate::kinetic::{Forecast, Instant, MovingPlane, Tick, View};
+use super::linked::LinkedCertificates;
+use crate::kinetic::{Forecast, Instant, LinkId, MovingPlane, Tick, View};
 
 /// Facets with more sides than this are not searched pair by pair.
 const MANY_SIDES: usize = 64;
@@ -18,7 +21,7 @@ pub(crate) struct Earliest {
 
 impl Earliest {
     #[inline]
-    fn offer(&mut self, time: Instant, failure: Failure, now: &Instant) {
+    pub(super) fn offer(&mut self, time: Instant, failure: Failure, now: &Instant) {
         let order = time.order(&self.time);
         if order.is_le() && time.order(now).is_gt() {
             if order.is_lt() {
@@ -39,6 +42,9 @@ pub(crate) struct Predictor {
     /// A loop's sides, between copies of its last and its first.
     sides: [RoughSide; MANY_SIDES + 2],
     large_rings: CertificateCache,
+    linked_rings: FxHashMap<(FacetId, LinkId), LinkedCertificates>,
+    /// The next pause. A linked ring is predicted no further, since it is linked afresh there.
+    horizon: Tick,
     /// The result of the latest prediction.
     pub earliest: Earliest,
 }
@@ -51,13 +57,61 @@ impl Predictor {
             slack: (2.0 * f64::from(steepest)).powi(2) * 65536.0,
             sides: [RoughSide::default(); MANY_SIDES + 2],
             large_rings: CertificateCache::default(),
+            linked_rings: FxHashMap::default(),
+            horizon: Tick::END,
             earliest: Earliest { time: Tick::START.into(), failures: Vec::new() },
         }
     }
 
+    pub fn until(self, horizon: Tick) -> Self {
+        Self { horizon, ..self }
+    }
+
+    /// `now` is when the facet last changed, or the last pause.
     #[inline]
     pub fn predict(&mut self, view: View<'_>, facet: FacetId, now: &Instant) -> Forecast {
-        self.predict_ring(view, view.plane(facet), view.ring(facet), now)
+        match view.record(facet).link {
+            Some(link) => self.predict_linked(view, facet, link, now),
+            None => self.predict_ring(view, view.plane(facet), view.ring(facet), now),
+        }
+    }
+
+    #[inline(never)]
+    fn predict_linked(
+        &mut self,
+        view: View<'_>,
+        facet: FacetId,
+        link: LinkId,
+        now: &Instant,
+    ) -> Forecast {
+        self.earliest.time = self.horizon.into();
+        self.earliest.failures.clear();
+        let certificates = (self.linked_rings.entry((facet, link)))
+            .or_insert_with(|| LinkedCertificates::new(view, facet, now, self.horizon));
+        certificates.update(view, now);
+        certificates.offer_first(&mut self.earliest, now);
+        self.earliest.failures.sort_unstable();
+        self.earliest.failures.dedup();
+        match self.earliest.failures.is_empty() {
+            true => Forecast::NEVER,
+            false => Forecast::new(self.earliest.time.rough, None),
+        }
+    }
+
+    /// Shows each side of a linked ring that may meet a box before the next pause, with the move
+    /// that brings it there. The box is in box coordinates. It overwrites the latest prediction.
+    pub fn search_linked(
+        &mut self,
+        view: View<'_>,
+        facet: FacetId,
+        now: &Instant,
+        bounds: &Bounds,
+        visit: impl FnMut(SideId, Image),
+    ) {
+        if let Some(link) = view.record(facet).link {
+            self.predict_linked(view, facet, link, now);
+            self.linked_rings[&(facet, link)].search(bounds, visit);
+        }
     }
 
     /// The first failure strictly after `now` and no later than the end of the step.
@@ -81,10 +135,8 @@ impl Predictor {
         }
         match self.earliest.failures[..] {
             [] => Forecast::NEVER,
-            [Failure::Edge(edge)] => {
-                Forecast { time: self.earliest.time.rough, lone_edge: Some(edge) }
-            }
-            _ => Forecast { time: self.earliest.time.rough, lone_edge: None },
+            [Failure::Edge(edge)] => Forecast::new(self.earliest.time.rough, Some(edge)),
+            _ => Forecast::new(self.earliest.time.rough, None),
         }
     }
 
@@ -152,7 +204,7 @@ impl Predictor {
                 {
                     self.earliest.offer(
                         time,
-                        Failure::Contact { corner: SideId::new(corner), side: SideId::new(side) },
+                        Failure::contact(SideId::new(corner), SideId::new(side)),
                         now,
                     );
                 }

@@ -6,6 +6,7 @@ use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
 use super::audit::audit_facets;
+use super::rates::forecast_afresh;
 use crate::error::Error;
 use crate::event::{Context, EventHandler, Interrupt, Postponed, Tie};
 use crate::invariant::Invariant;
@@ -53,9 +54,7 @@ pub(crate) fn advance(
         Err(Halt::Tie { place, .. }) => place,
         Err(failed) => return Err(failed),
     };
-    let [x, y, _] = context.clock.position(place, end.rough());
-    let breach = Invariant::TilesEqualOneQueue.breach();
-    Err(Error::Broken { time: context.clock.time(end.rough()), place: [x, y], breach }.into())
+    Err(broken(context, Invariant::TilesEqualOneQueue, place, end).into())
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -74,6 +73,7 @@ fn run_passes(
 ) -> Result<(), Halt> {
     let interval = Interval { start: mesh.tick, end };
     let is_forecast = std::mem::replace(&mut mesh.is_forecast, true);
+    mesh.link_rings(parts, context.most_unlinked_sides);
     let handler = || EventHandler::new(&parts.lattice, interval);
     let tiles = mesh.par_tiles(parts).map_init(handler, |handler, mut tile| {
         if !is_forecast {
@@ -87,10 +87,31 @@ fn run_passes(
         return Err(bug.into());
     }
     mesh.open_cross_tile_queue(parts, end);
-    let later = cross_tile_pass(&mut mesh.whole(parts), &mut handler(), context, end)?;
+    let mut handler = handler();
+    let linked = mesh.linked_facets(parts);
+    let mut whole = mesh.whole(parts);
+    for facet in linked {
+        let forecast = handler.predictor().predict(whole.view(), facet, &interval.start.into());
+        whole.set_forecast(facet, forecast);
+    }
+    let later = cross_tile_pass(&mut whole, &mut handler, context, end)?;
     mesh.close_cross_tile_queue(parts, later);
     mesh.tick = end;
+    let unlinked = mesh
+        .relink_rings(parts)
+        .map_err(|(invariant, place)| broken(context, invariant, place, end))?;
+    forecast_afresh(mesh, parts, unlinked);
     Ok(())
+}
+
+/// The error for an invariant that is found broken at a pause.
+fn broken(context: &Context<'_>, invariant: Invariant, place: [f64; 3], tick: Tick) -> Error {
+    let [x, y, _] = context.clock.position(place, tick.rough());
+    Error::Broken {
+        time: context.clock.time(tick.rough()),
+        place: [x, y],
+        breach: invariant.breach(),
+    }
 }
 
 /// Performs one event and, in a debug build, audits it. A planted fault is left to the checks that

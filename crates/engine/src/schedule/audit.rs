@@ -1,6 +1,6 @@
 //! What debug builds assert after every event, beyond what the event itself has to notice.
 
-use facetflow_kernel::{FacetId, OrientedLine, SideId, ring};
+use facetflow_kernel::{FacetId, OrientedLine, SideId};
 
 use crate::invariant::Invariant;
 use crate::kinetic::{Instant, View};
@@ -14,20 +14,24 @@ pub(super) fn audit_facets(
     facets: &[FacetId],
     time: &Instant,
 ) -> Result<(), Invariant> {
-    for &facet in facets.iter().filter(|&&facet| view.ring(facet).len() <= MOST_SIDES) {
-        let sides = view.ring(facet);
-        for side in SideId::all(sides.len()) {
-            let line = |side: SideId| view.line(view.plane(facet), &sides[side]).just_after(time);
-            let [before, edge, after] = ring::with_ends(sides, side).map(line);
+    for &facet in facets {
+        let sides: Vec<SideId> = match view.linked(facet) {
+            Some(ring) if ring.links().len() <= 4 * MOST_SIDES => ring.sides().collect(),
+            None if view.ring(facet).len() <= MOST_SIDES => {
+                SideId::all(view.ring(facet).len()).collect()
+            }
+            _ => continue,
+        };
+        for side in sides {
+            let flanked = view.flanked(facet, side);
+            let [before, edge, after] =
+                view.lines(view.plane(facet), &flanked).map(|l| l.just_after(time));
             if edge.run(&before, &after) <= 0 {
                 return Err(Invariant::EdgeHasLength);
             }
-            if view.owns(sides[side].neighbour) {
-                let others = view.ring(sides[side].neighbour);
-                let twin = ring::twin(facet, sides, side, others);
-                if twin.is_none_or(|twin| others[twin].ridge != sides[side].ridge) {
-                    return Err(Invariant::SideHasTwin);
-                }
+            let neighbour = flanked.side.neighbour;
+            if view.owns(neighbour) && view.twin_of(facet, flanked).is_none() {
+                return Err(Invariant::SideHasTwin);
             }
         }
     }

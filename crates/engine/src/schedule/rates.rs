@@ -24,8 +24,14 @@ pub(crate) fn change_rates(
     }
     stale.par_sort_unstable();
     stale.dedup();
+    forecast_afresh(mesh, parts, stale);
+}
+
+/// Predicts some facets at this pause. Linked rings are left to the start of the next interval.
+pub(super) fn forecast_afresh(mesh: &mut KineticMesh, parts: &Parts, mut stale: Vec<FacetId>) {
     let view = mesh.view(parts);
-    let now = Instant::from(tick);
+    stale.retain(|&facet| view.record(facet).link.is_none());
+    let now = Instant::from(mesh.tick);
     let predictor = || Predictor::new(&parts.lattice);
     let forecasts: Vec<_> = (stale.par_iter().with_min_len(256))
         .map_init(predictor, |predictor, &facet| predictor.predict(view, facet, &now))
@@ -36,7 +42,12 @@ pub(crate) fn change_rates(
 }
 
 /// The rough tick of the first failure at the present rates, if there is one in this step.
-pub(crate) fn first_failure(mesh: &KineticMesh, parts: &Parts) -> Option<f64> {
+pub(crate) fn first_failure(
+    mesh: &mut KineticMesh,
+    parts: &Parts,
+    most_unlinked_sides: usize,
+) -> Option<f64> {
+    mesh.link_rings(parts, most_unlinked_sides);
     let view = mesh.view(parts);
     let now = Instant::from(mesh.tick);
     let predictor = || Predictor::new(&parts.lattice);

@@ -1,6 +1,10 @@
-use facetflow_surface::EventRecord;
+//! Counting and logging the events of a step.
+
+use facetflow_kernel::Parts;
+use facetflow_surface::{EventKind, EventRecord};
 
 use crate::checkpoint::Counts;
+use crate::dynamics::{Births, Reading};
 use crate::kinetic::{Clock, PerformedEvent};
 
 /// The events of one step, kept apart until the step is sure to stand.
@@ -27,6 +31,30 @@ impl EventCounts {
                 let (time, position) = (clock.time(tick), clock.position(place, tick));
                 self.log.push(EventRecord { time, position, kind, resolutions, chosen });
             }
+        }
+    }
+
+    /// `readings` are those at the start of the step, when the surface was `parts`.
+    pub fn add_births(
+        &mut self,
+        births: &Births,
+        parts: &Parts,
+        logs_events: bool,
+        readings: &[Reading],
+    ) {
+        let kind = EventKind::Nucleation;
+        self.counts[kind as usize] += births.all.len() as u64;
+        for birth in births.all.iter().filter(|_| logs_events) {
+            let floor = parts.datum + parts.offset[birth.floor] as f64 * parts.lattice.unit;
+            let height = floor + readings[birth.floor].velocity * (birth.time - parts.time);
+            let position = [birth.place[0], birth.place[1], height];
+            self.log.push(EventRecord {
+                time: birth.time,
+                position,
+                kind,
+                resolutions: 1,
+                chosen: 0,
+            });
         }
     }
 

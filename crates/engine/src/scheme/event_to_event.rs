@@ -45,7 +45,7 @@ impl Step<'_> {
     /// When the first event comes at the given velocities, as a share of the step.
     fn first_event(&self, workspace: &mut Workspace) -> f64 {
         self.set_rates(workspace, &Nudges::default());
-        let tick = first_failure(&workspace.mesh, self.parts);
+        let tick = first_failure(&mut workspace.mesh, self.parts, self.most_unlinked_sides());
         tick.map_or(f64::INFINITY, |tick| tick / TICKS as f64)
     }
 }

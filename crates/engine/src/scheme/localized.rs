@@ -64,6 +64,7 @@ impl Step<'_> {
         let pauses: BTreeSet<i64> =
             (pause..=TICKS).step_by(pause as usize).chain(nudges.pauses()).collect();
         workspace.past_rings.clear();
+        let mut last = 0;
         for tick in pauses {
             self.with_context(|context| {
                 advance(&mut workspace.mesh, self.parts, context, Tick(tick))
@@ -74,7 +75,8 @@ impl Step<'_> {
             let Workspace { mesh, event_counts, changes, .. } = &mut *workspace;
             mesh.close_interval(self.parts, Change::Edges, changes);
             event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
-            let reshaped = self.note_events(workspace);
+            let reshaped = self.note_events(workspace, 0.5 * (last + tick) as f64);
+            last = tick;
             if tick < TICKS {
                 self.refresh(workspace, reshaped, nudges)?;
             }
@@ -86,13 +88,22 @@ impl Step<'_> {
     }
 
     /// Enters an interval's events in the histories. Returns the facets that have joined or split.
-    fn note_events(&self, workspace: &mut Workspace) -> Vec<FacetId> {
+    /// A linked ring does not know when it split, so that is put at the tick `midway`.
+    fn note_events(&self, workspace: &mut Workspace, midway: f64) -> Vec<FacetId> {
         let Workspace { mesh, histories, held, changes, .. } = workspace;
         histories.resize(mesh.planes().len(), VelocityHistory::default());
         for split in &changes.splits {
             histories[split.piece] = histories[split.parent];
         }
-        let mut reshaped = Vec::new();
+        let mut reshaped = changes.split_at_pause.clone();
+        for &piece in &reshaped {
+            histories[piece].note(Change::Region, midway);
+            if self.accounting.in_volume {
+                let area = mesh.view(self.parts).area(piece, mesh.tick.rough())
+                    * self.clock().chart.area();
+                histories[piece].keep_share(area, &self.accounting);
+            }
+        }
         for (event, &(tick, _)) in changes.events.iter().enumerate() {
             let changed = changes.changed_by(event);
             if held.note_if_foreseen(changed, histories, self.control.dt, &self.accounting) {
@@ -117,7 +128,7 @@ impl Step<'_> {
         let (view, clock, tick) = (mesh.view(self.parts), self.clock(), mesh.tick.0);
         facets.sort_unstable();
         facets.dedup();
-        facets.retain(|&facet| view.record(facet).sides > 0);
+        facets.retain(|&facet| view.is_living(facet));
         let mut readings = vec![Reading::default(); facets.len()];
         self.evaluator.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
         let ahead = clock.span((TICKS - tick) as f64);

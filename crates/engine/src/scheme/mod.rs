@@ -16,7 +16,7 @@ use facetflow_plugin::Policy;
 use rayon::prelude::*;
 
 use crate::dynamics::{
-    Accounting, HeldEdge, HeldEdges, LawEvaluator, Reading, StepControl, StepEstimate,
+    Accounting, Births, HeldEdge, HeldEdges, LawEvaluator, Reading, StepControl, StepEstimate,
     TotalsCorrection, VelocityHistory,
 };
 use crate::event::Context;
@@ -66,6 +66,7 @@ pub(crate) struct Step<'a> {
     pub is_last: bool,
     pub histories: &'a [VelocityHistory],
     pub held_before: &'a [HeldEdge],
+    pub births: &'a Births,
     pub tuning: &'a Tuning,
     pub settings: &'a Settings,
 }
@@ -74,6 +75,14 @@ impl Step<'_> {
     pub fn clock(&self) -> Clock {
         let clock = Clock::new(self.parts, self.control.dt, self.drift);
         if self.is_last { clock.overshooting() } else { clock }
+    }
+
+    /// Swept volumes and trials read a ring between pauses, which they cannot once it is linked.
+    fn most_unlinked_sides(&self) -> usize {
+        match self.accounting.in_volume || self.wants_trials {
+            true => usize::MAX,
+            false => self.tuning.most_unlinked_sides,
+        }
     }
 
     /// Runs `work` with what the step's events need.
@@ -90,6 +99,7 @@ impl Step<'_> {
             clock,
             seed: self.evaluator.seed,
             has_strips: self.has_strips,
+            most_unlinked_sides: self.most_unlinked_sides(),
             tuning: self.tuning,
         })
     }
@@ -110,7 +120,22 @@ impl Step<'_> {
     /// Takes the step, which the scheme may shorten, on a mesh loaded with the surface.
     pub fn take(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
         match self.settings.scheme {
-            Scheme::Localized => self.localized(workspace),
+            Scheme::Localized => {
+                self.births.check_growth(&workspace.readings)?;
+                self.localized(workspace)?;
+                workspace.event_counts.add_births(
+                    self.births,
+                    self.parts,
+                    self.settings.log_events,
+                    &workspace.readings,
+                );
+                Ok(())
+            }
+            // The paper's repairs know only facets that are polygons.
+            Scheme::LateCorrection if !self.parts.wraps.is_empty() => {
+                self.histories = &[];
+                self.localized(workspace)
+            }
             Scheme::LateCorrection => self.late_correction(workspace),
             Scheme::EventToEvent => self.event_to_event(workspace),
         }

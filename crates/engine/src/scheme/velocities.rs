@@ -86,6 +86,7 @@ impl Step<'_> {
                 history.given = midway[facet].velocity + history.repayment(&changeover, accounting);
             }
         });
+        self.births.hold_back(self.parts.time, histories, &changeover, accounting);
         *slowed = self.go_by_swept_volume(readings, histories, &changeover);
         self.with_context(|context| {
             let step = HoldingStep {

@@ -4,7 +4,8 @@
 //! a facet owes when it vanishes or is absorbed passes to the others of that event, so no volume is
 //! lost.
 
-use facetflow_kernel::{FacetId, Side};
+use facetflow_kernel::FacetId;
+use facetflow_kernel::torus::Ring;
 
 use super::{Step, Workspace};
 use crate::kinetic::{TICKS, View};
@@ -24,7 +25,7 @@ pub(super) struct PastRing {
 struct QuadraticArea([f64; 3]);
 
 impl QuadraticArea {
-    fn of(view: View<'_>, facet: FacetId, ring: &[Side]) -> Self {
+    fn of(view: View<'_>, facet: FacetId, ring: Ring<'_>) -> Self {
         Self(
             [0.0, 0.5 * END, END]
                 .map(|tick| view.trace_ring(facet, ring, tick, |_, _| {}).signed_area()),
@@ -45,7 +46,8 @@ impl Step<'_> {
     /// Keeps the rings that the events since the last pause have ended.
     pub(super) fn keep_past_rings(&self, Workspace { mesh, past_rings, .. }: &mut Workspace) {
         let view = mesh.view(self.parts);
-        mesh.visit_rings_before_events(self.parts, |facet, until, ring| {
+        mesh.visit_rings_before_events(self.parts, |facet, until, sides| {
+            let ring = Ring { sides, wrap: None };
             past_rings.push(PastRing { facet, until, area: QuadraticArea::of(view, facet, ring) });
         });
     }
@@ -69,13 +71,13 @@ impl Step<'_> {
                 integral += ring.area.integral(from, ring.until);
                 from = ring.until;
             }
-            integral += QuadraticArea::of(view, facet, view.ring(facet)).integral(from, END);
+            integral += QuadraticArea::of(view, facet, view.closed_ring(facet)).integral(from, END);
             let history = &mut histories[facet];
             if view.ancestor(facet) != facet {
                 history.disinherit(&self.accounting);
             }
             history.enter_swept(integral * clock.chart.area() * clock.dt, &self.accounting);
-            if view.ring(facet).is_empty() {
+            if !view.is_living(facet) {
                 history.enter_last_asked(clock.span(from), &self.accounting);
                 gone.push((facet, from));
             }

@@ -191,6 +191,7 @@ impl<'a> Head<'a> {
             offset: room(facets)?,
             first_side,
             sides: room(self.sides as usize)?,
+            wraps: Default::default(),
         })
     }
 }

@@ -21,6 +21,7 @@ pub(super) fn link(scene: &Scene, junctions: Vec<Junction>) -> Result<Parts, Err
         offset: Vec::with_capacity(count),
         first_side: Vec::with_capacity(count + 1),
         sides: Vec::with_capacity(blocks.iter().map(|block| block.corners.len()).sum()),
+        wraps: Default::default(),
     };
     // A facet takes the image of its plane that puts its first corner in the box.
     let mut homes: Vec<Image> = Vec::with_capacity(count);

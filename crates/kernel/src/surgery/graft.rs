@@ -4,19 +4,14 @@
 use smallvec::SmallVec;
 
 use super::forest::{ChainLink, Forest};
-use super::patch::{Dart, Obstruction, Patch};
+use super::patch::{Dart, Patch};
 use crate::handle::{DartId, PointId};
 use crate::{Image, Line, minus};
 
 impl Patch {
     /// A tree of two rays leaves two darts in line, which the caller fuses as it reads the loops.
     /// `chain` is a buffer.
-    pub(super) fn graft(
-        &mut self,
-        point: PointId,
-        forest: Forest<'_>,
-        chain: &mut Vec<ChainLink>,
-    ) -> Result<(), Obstruction> {
+    pub(super) fn graft(&mut self, point: PointId, forest: Forest<'_>, chain: &mut Vec<ChainLink>) {
         let around: SmallVec<[(DartId, Image); 8]> = self.around(point).collect();
         debug_assert_eq!(around.len(), forest.next_ray.len());
         let spoke = |sector: usize| around[sector].0;
@@ -26,7 +21,8 @@ impl Patch {
             let dart = |left: usize, right: usize| {
                 let [own, other] = [left, right].map(|sector| self[spoke(sector)].sheet);
                 let normal = Line::between(self[own].plane, self[other].plane, chord.ridge).normal;
-                Dart::new(own, None, normal, across(left, right))
+                let start_image = self[spoke(left)].start_image;
+                Dart { start_image, ..Dart::new(own, None, normal, across(left, right)) }
             };
             self.add_edge(dart(chord.left, chord.right), dart(chord.right, chord.left));
         }
@@ -43,9 +39,8 @@ impl Patch {
             let other = forest.rejoined(sector);
             if other != sector {
                 let [first, second] = [sector, other].map(|sector| self[spoke(sector)].sheet);
-                self.join(first, second, across(sector, other))?;
+                self.join(first, second, across(sector, other));
             }
         }
-        Ok(())
     }
 }

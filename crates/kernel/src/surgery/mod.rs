@@ -31,7 +31,7 @@ mod unfold;
 pub use crate::handle::{DartId, PointId, SheetId};
 pub use forest::{ChainLink, Chord, Forest, Sector};
 pub use forest_search::Forests;
-pub use patch::{Dart, Obstruction, Patch, Sheet, SheetImage};
+pub use patch::{Dart, Obstruction, Patch, PointImage, Sheet, SheetImage};
 pub use strips::StripLayer;
 pub use surroundings::{Alternative, StripEnd, Surroundings};
 pub use tidy::CoplanarJoin;

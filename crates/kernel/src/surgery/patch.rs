@@ -16,8 +16,6 @@ use crate::{FacetId, Image, Line, Periods, Plane, Side, cross, minus, plus};
 /// Why a patch could not be finished.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Obstruction {
-    /// This sheet would join its own periodic image.
-    Wraps(SheetId),
     /// Edges leave this point on top of one another, with no sliver between them to close.
     Overlap(PointId),
     /// The facets at this point fit together in no way.
@@ -36,6 +34,8 @@ pub struct Sheet {
     parent: SheetId,
     /// Moves this sheet into its parent's periodic frame.
     shift: Image,
+    /// Of a root: whether its tree has joined its own periodic image.
+    pub has_wrapped: bool,
 }
 
 /// A sheet, and a move by whole boxes.
@@ -47,7 +47,25 @@ pub struct SheetImage {
     pub image: Image,
 }
 
-/// A half-edge, with its sheet on its left.
+/// A point as one dart or side sees it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct PointImage {
+    /// Which point.
+    pub point: PointId,
+    /// By how many boxes it is moved from wherever it was first seen.
+    pub image: Image,
+}
+
+impl PointImage {
+    /// The same point so many boxes further on.
+    #[inline]
+    pub fn shifted(self, image: Image) -> Self {
+        Self { image: plus(self.image, image), ..self }
+    }
+}
+
+/// A half-edge, with its sheet on its left. Each has a periodic frame of its own, since those of a
+/// facet that wraps cannot all share one.
 #[derive(Clone, Copy, Debug)]
 pub struct Dart {
     /// The sheet on its left.
@@ -56,6 +74,8 @@ pub struct Dart {
     pub twin: DartId,
     /// The point that it leaves; none at a junction that takes no part.
     pub start: Option<PointId>,
+    /// Which image of that point, in its own frame.
+    pub start_image: Image,
     /// The dart that follows it, once its end is unfolded.
     pub next: Option<DartId>,
     /// Points into the sheet, which fixes the dart's direction.
@@ -73,11 +93,12 @@ pub struct Dart {
 impl Dart {
     /// A dart for [`Patch::add_edge`], which gives it its twin.
     #[inline]
-    pub fn new(sheet: SheetId, start: Option<PointId>, normal: [i32; 2], across: Image) -> Self {
+    pub fn new(sheet: SheetId, start: Option<PointImage>, normal: [i32; 2], across: Image) -> Self {
         Self {
             sheet,
             twin: DartId::new(0),
-            start,
+            start: start.map(|start| start.point),
+            start_image: start.map_or([0, 0], |start| start.image),
             next: None,
             normal,
             across,
@@ -85,6 +106,19 @@ impl Dart {
             must_rejoin: false,
             is_strip: false,
         }
+    }
+
+    /// The point that it leaves, in its own frame.
+    #[inline]
+    pub fn seen_start(&self) -> Option<PointImage> {
+        self.start.map(|point| PointImage { point, image: self.start_image })
+    }
+
+    /// Makes it leave a point.
+    #[inline]
+    pub fn set_start(&mut self, start: PointImage) {
+        self.start = Some(start.point);
+        self.start_image = start.image;
     }
 }
 
@@ -153,7 +187,14 @@ impl Patch {
     #[inline]
     pub fn add_sheet(&mut self, facet: FacetId, plane: Plane, weight: f64) -> SheetId {
         let sheet = SheetId::new(self.sheets.len());
-        self.sheets.push(Sheet { plane, facet, weight, parent: sheet, shift: [0, 0] });
+        self.sheets.push(Sheet {
+            plane,
+            facet,
+            weight,
+            parent: sheet,
+            shift: [0, 0],
+            has_wrapped: false,
+        });
         sheet
     }
 
@@ -164,14 +205,15 @@ impl Patch {
         PointId::new(self.spokes.len() - 1)
     }
 
-    /// Makes these darts, given counter-clockwise, the spokes of a new point.
+    /// Makes these darts, given counter-clockwise, the spokes of a new point. Each comes with the
+    /// image of the point that it leaves.
     #[inline]
-    pub fn attach<const ORDER: usize>(&mut self, point: PointId, spokes: [DartId; ORDER]) {
+    pub fn attach<const ORDER: usize>(&mut self, point: PointId, spokes: [(DartId, Image); ORDER]) {
         debug_assert!(self.spokes[point].is_empty());
-        for spoke in spokes {
-            self[spoke].start = Some(point);
+        for (spoke, image) in spokes {
+            self[spoke].set_start(PointImage { point, image });
         }
-        self.spokes[point].extend_from_slice(&spokes);
+        self.spokes[point].extend_from_slice(&spokes.map(|(spoke, _)| spoke));
     }
 
     /// Adds two darts as twins.
@@ -188,6 +230,18 @@ impl Patch {
         let twin = &self[self[dart].twin];
         debug_assert!(!self[dart].is_dropped && !twin.is_dropped && twin.twin == dart);
         twin
+    }
+
+    /// The point that a dart reaches, in its own frame.
+    #[inline]
+    pub fn seen_end(&self, dart: DartId) -> Option<PointImage> {
+        self.twin(dart).seen_start().map(|start| start.shifted(self[dart].across))
+    }
+
+    /// The move that brings `next`, which follows a dart at a point, into that dart's frame.
+    #[inline]
+    pub fn shift_onto(&self, dart: DartId, next: DartId) -> Image {
+        minus(plus(self.twin(dart).start_image, self[dart].across), self[next].start_image)
     }
 
     /// Makes twins of two darts, the second `across` from the first.
@@ -218,27 +272,22 @@ impl Patch {
         SheetImage { sheet, image }
     }
 
-    /// Joins two sheets, the second `across` from the first.
-    pub fn join(
-        &mut self,
-        first: SheetId,
-        second: SheetId,
-        across: Image,
-    ) -> Result<(), Obstruction> {
+    /// Joins two sheets, the second `across` from the first. They may be one and the same.
+    pub fn join(&mut self, first: SheetId, second: SheetId, across: Image) {
         debug_assert!(self[first].plane.is_parallel_to(self[second].plane));
         let [first, second] = [first, second].map(|sheet| self.root(sheet));
         let shift = minus(plus(across, first.image), second.image);
         if first.sheet == second.sheet {
-            return if shift == [0, 0] { Ok(()) } else { Err(Obstruction::Wraps(first.sheet)) };
+            self[first.sheet].has_wrapped |= shift != [0, 0];
+            return;
         }
-        if self[first.sheet].weight >= self[second.sheet].weight {
-            self[second.sheet].parent = first.sheet;
-            self[second.sheet].shift = shift;
-        } else {
-            self[first.sheet].parent = second.sheet;
-            self[first.sheet].shift = minus([0, 0], shift);
-        }
-        Ok(())
+        let (kept, absorbed, shift) = match self[first.sheet].weight >= self[second.sheet].weight {
+            true => (first.sheet, second.sheet, shift),
+            false => (second.sheet, first.sheet, minus([0, 0], shift)),
+        };
+        self[absorbed].parent = kept;
+        self[absorbed].shift = shift;
+        self[kept].has_wrapped |= self[absorbed].has_wrapped;
     }
 
     /// The plane of a sheet, or of the one that it has joined, moved by `image`.
@@ -268,20 +317,10 @@ impl Patch {
         points_up(b).cmp(&points_up(a)).then(0.cmp(&cross(a, b)))
     }
 
-    /// Each spoke of a point, with the move that brings its sheet round to the first one's.
+    /// Each spoke of a point, with the move that brings it into the point's frame.
     #[inline]
     pub fn around(&self, point: PointId) -> impl Iterator<Item = (DartId, Image)> + Clone {
-        let spokes = self.spokes(point);
-        let mut image = [0, 0];
-        spokes.iter().enumerate().map(move |(index, &spoke)| {
-            if index > 0 {
-                // The sector before may be made of two joined sheets, in different frames.
-                let frame = |dart: &Dart| self.root(dart.sheet).image;
-                let change = minus(frame(self.twin(spoke)), frame(&self[spokes[index - 1]]));
-                image = minus(plus(image, change), self[spoke].across);
-            }
-            (spoke, image)
-        })
+        self.spokes(point).iter().map(|&spoke| (spoke, minus([0, 0], self[spoke].start_image)))
     }
 
     /// The sectors round a point, counter-clockwise and in one periodic frame.

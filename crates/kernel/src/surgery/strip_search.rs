@@ -196,7 +196,7 @@ impl StripSearch {
         self.open(around.patch(), placed);
         if !around.patch().is_overfull(placed) {
             let mut touched = touched.to_vec();
-            for point in [strip.root, end] {
+            for point in [strip.root, end.point] {
                 if !touched.contains(&point) {
                     touched.push(point);
                 }
@@ -211,7 +211,7 @@ impl StripSearch {
         let patch = around.patch();
         if let Course::Along { slot, .. } = strip.course {
             let spoke = patch.spokes(strip.root)[slot];
-            return match patch.twin(spoke).start {
+            return match patch.seen_end(spoke) {
                 Some(end) => Ok(StripEnd::At(end)),
                 None => around.take_in_end(spoke).map(StripEnd::At),
             };

@@ -15,7 +15,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::forest::Sector;
-use super::patch::{Dart, Patch, SheetImage};
+use super::patch::{Dart, Patch, PointImage, SheetImage};
 use crate::handle::{DartId, PointId};
 use crate::{Image, Line, Plane, cross, minus, plus, turn};
 
@@ -56,7 +56,8 @@ impl Strip {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct PlacedStrip {
     pub strip: Strip,
-    pub end: PointId,
+    /// In the frame of the host.
+    pub end: PointImage,
 }
 
 impl PlacedStrip {
@@ -64,7 +65,7 @@ impl PlacedStrip {
     pub fn is_same_as(&self, other: &Self) -> bool {
         let sheets = |strip: &Strip| strip.sources().map(|source| source.sheet);
         self.strip.root == other.strip.root
-            && self.end == other.end
+            && self.end.point == other.end.point
             && sheets(&self.strip).eq(sheets(&other.strip))
     }
 }
@@ -192,7 +193,7 @@ impl Patch {
         for source in strip.sources() {
             layers.push(StripLayer {
                 root,
-                end,
+                end: end.point,
                 normal,
                 right: self.plane(self.twin(spoke).sheet, plus(host.image, self[spoke].across)),
                 middle: self.plane(source.sheet, source.image),
@@ -216,7 +217,7 @@ impl Patch {
         let host = self[strip.host.sheet].plane;
         let mut planes: SmallVec<[Plane; 8]> = SmallVec::new();
         let mut lines = 0;
-        for Sector { plane, .. } in self.sectors(strip.root).chain(self.sectors(end)) {
+        for Sector { plane, .. } in self.sectors(strip.root).chain(self.sectors(end.point)) {
             let is_in_line = cross(Line::between(host, plane, true).normal, strip.normal) == 0;
             if is_in_line && !planes.contains(&plane) {
                 lines += planes.iter().filter(|known| !known.is_parallel_to(plane)).count();
@@ -244,14 +245,15 @@ impl Patch {
     }
 
     /// Adds an edge with the strip's host on both sides, and returns its dart that leaves the root.
-    fn slit(&mut self, strip: Strip, end: PointId) -> DartId {
-        let dart = |start: PointId, normal: [i32; 2]| Dart {
+    fn slit(&mut self, strip: Strip, end: PointImage) -> DartId {
+        let root = PointImage { point: strip.root, image: minus([0, 0], strip.host.image) };
+        let dart = |start: PointImage, normal: [i32; 2]| Dart {
             is_strip: true,
             ..Dart::new(strip.host.sheet, Some(start), normal, [0, 0])
         };
         let [outward, inward] =
-            self.add_edge(dart(strip.root, strip.normal), dart(end, opposite(strip.normal)));
-        for (dart, start) in [(outward, strip.root), (inward, end)] {
+            self.add_edge(dart(root, strip.normal), dart(end, opposite(strip.normal)));
+        for (dart, start) in [(outward, strip.root), (inward, end.point)] {
             let slot = self.slot(start, self[dart].normal).unwrap_or(0);
             self.spokes[start].insert(slot, dart);
         }
@@ -261,13 +263,15 @@ impl Patch {
     /// Lays `source` between a spoke, whose sheet is moved by `image`, and its twin.
     fn widen(&mut self, spoke: DartId, image: Image, source: SheetImage) {
         let old = self[spoke];
-        let strip = |like: &Dart| Dart {
-            is_strip: true,
-            ..Dart::new(source.sheet, like.start, like.normal, [0, 0])
-        };
-        let [outward, inward] =
-            self.add_edge(Dart { must_rejoin: true, ..strip(&old) }, strip(self.twin(spoke)));
         let across = minus(source.image, image);
+        let strip = |start: Option<PointImage>, normal: [i32; 2]| {
+            let start = start.map(|start| start.shifted(minus([0, 0], across)));
+            Dart { is_strip: true, ..Dart::new(source.sheet, start, normal, [0, 0]) }
+        };
+        let [outward, inward] = self.add_edge(
+            Dart { must_rejoin: true, ..strip(old.seen_start(), old.normal) },
+            strip(self.seen_end(spoke), self.twin(spoke).normal),
+        );
         self.pair(spoke, inward, across);
         self.pair(outward, old.twin, minus(old.across, across));
         for (new, beside) in [(outward, spoke), (inward, old.twin)] {

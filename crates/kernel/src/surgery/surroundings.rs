@@ -1,7 +1,7 @@
 //! What an unfolding asks of its caller: more of the mesh, and choices.
 
 use super::forest_search::Forests;
-use super::patch::{Obstruction, Patch};
+use super::patch::{Obstruction, Patch, PointImage};
 use super::strips::{PlacedStrip, StripLayer};
 use crate::handle::{DartId, PointId, SheetId};
 
@@ -14,7 +14,7 @@ pub trait Surroundings {
     fn patch(&mut self) -> &mut Patch;
 
     /// Makes a point of the junction at a dart's end.
-    fn take_in_end(&mut self, dart: DartId) -> Result<PointId, Self::Error>;
+    fn take_in_end(&mut self, dart: DartId) -> Result<PointImage, Self::Error>;
 
     /// Where a ray from `root`, with `normal` to its left, leaves the sheet that it is in.
     fn shoot(&mut self, root: PointId, normal: [i32; 2]) -> Result<StripEnd, Self::Error>;
@@ -31,8 +31,8 @@ pub trait Surroundings {
 /// Where a strip would end.
 #[derive(Clone, Copy, Debug)]
 pub enum StripEnd {
-    /// At this point.
-    At(PointId),
+    /// At this point, in the frame of the spoke on the strip's right or along it.
+    At(PointImage),
     /// No strip can run there.
     Nowhere,
     /// It would meet another strip, which a patch cannot represent.

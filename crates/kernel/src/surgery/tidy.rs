@@ -20,7 +20,7 @@ use smallvec::SmallVec;
 use super::patch::{Obstruction, Patch};
 use crate::handle::{DartId, PointId, SheetId};
 use crate::ring::points_up;
-use crate::{Image, cross, plus};
+use crate::{Image, Line, cross, minus, plus};
 
 /// Two sheets of one orientation that have come to share an edge, and so must join.
 #[derive(Clone, Copy, Debug)]
@@ -74,6 +74,21 @@ impl Patch {
         Ok(slivers)
     }
 
+    /// Of some stacked edges, the one that lay furthest to the left before their planes met.
+    fn leftmost_before(&self, stack: &[DartId]) -> Option<DartId> {
+        let line = |dart: DartId| {
+            let [left, right] = [self[dart].sheet, self.twin(dart).sheet].map(|s| self[s].plane);
+            Line::between(left, right, self.is_ridge(dart))
+        };
+        let scaled = |line: Line, by: Line| {
+            i128::from(line.offset) * i128::from(by.normal[0].abs() + by.normal[1].abs())
+        };
+        stack
+            .iter()
+            .copied()
+            .max_by(|&a, &b| scaled(line(a), line(b)).cmp(&scaled(line(b), line(a))))
+    }
+
     /// Closes the slivers between some spokes that run the same way, and counts them.
     fn flatten(
         &mut self,
@@ -82,20 +97,25 @@ impl Patch {
         joins: &mut Vec<CoplanarJoin>,
     ) -> Result<usize, Obstruction> {
         let mut stack: SmallVec<[DartId; 8]> = SmallVec::from_slice(&self.spokes(point)[slots]);
+        stack.retain(|dart| !self[*dart].is_dropped);
+        let leftmost = if stack.len() > 2 { self.leftmost_before(&stack) } else { None };
         let mut slivers = 0;
         loop {
             stack.retain(|dart| !self[*dart].is_dropped);
             let pairs =
                 stack.iter().flat_map(|&upper| stack.iter().map(move |&lower| (upper, lower)));
-            let mut closing = pairs.filter(|&(upper, lower)| {
+            let closing = pairs.filter(|&(upper, lower)| {
                 upper != lower
                     && self.twin(upper).sheet == self[lower].sheet
                     && self.twin(upper).start == self.twin(lower).start
             });
-            let Some((upper, lower)) = closing.next() else { break };
+            // One facet may lie on both sides of the stack, and is then no sliver.
+            let closing = closing.min_by_key(|&(_, lower)| Some(lower) == leftmost);
+            let Some((upper, lower)) = closing else { break };
             let inner = self[upper].twin;
             let outer = self[lower].twin;
-            self.pair(upper, outer, plus(self[upper].across, self[lower].across));
+            let across = minus(self[upper].start_image, self[lower].start_image);
+            self.pair(upper, outer, plus(across, self[lower].across));
             self[inner].is_dropped = true;
             self[lower].is_dropped = true;
             slivers += 1;

@@ -75,7 +75,7 @@ impl Unfolder {
             }
             let index = around.choose(point, &self.alternatives[..1])?;
             let forest = self.alternatives[0].forests.get(index);
-            around.patch().graft(point, forest, &mut self.chain)?;
+            around.patch().graft(point, forest, &mut self.chain);
         }
         Ok(())
     }
@@ -98,7 +98,7 @@ impl Unfolder {
         for (point, &chosen) in patch.point_ids().zip(&self.chosen) {
             if let Some(index) = chosen {
                 self.probe.find(patch.sectors(point), index + 1);
-                patch.graft(point, self.probe.get(index), &mut self.chain)?;
+                patch.graft(point, self.probe.get(index), &mut self.chain);
             }
         }
         Ok(())
@@ -160,7 +160,7 @@ impl Unfolder {
         self.chosen.resize(around.patch().spokes.len(), None);
         for placed in std::mem::take(&mut self.alternatives[slot].strips) {
             self.strips.open(around.patch(), placed);
-            for reached in [placed.strip.root, placed.end] {
+            for reached in [placed.strip.root, placed.end.point] {
                 self.chosen[reached] = None;
                 unsettled = unsettled.min(reached);
             }

@@ -56,7 +56,8 @@ pub(crate) fn from_polygons(
     let (gradients, orientations) = orientations(polygons)?;
     let lattice = Lattice::new(&gradients, domain)?;
     let width = (domain[0] * domain[1] / polygons.len() as f64).sqrt();
-    let steepest = steepest(&gradients);
+    // A level plane has no slope to measure heights by.
+    let steepest = Some(steepest(&gradients)).filter(|&slope| slope > 0.0).unwrap_or(1.0);
     let height_tolerance = HEIGHT_TOLERANCE * width * steepest;
     let loops = polygons
         .iter()

@@ -6,8 +6,11 @@ use smallvec::SmallVec;
 
 use super::Tiling;
 use crate::Error;
-use facetflow_kernel::surgery::{CoplanarJoin, Dart, Patch, PointId, SheetId};
+use facetflow_kernel::surgery::{CoplanarJoin, Dart, Patch, PointId, PointImage, SheetId};
 use facetflow_kernel::{FacetId, Image, Line, Plane, minus};
+
+/// The most sides of endless edges that share no corner with their twins. Each is tried against all.
+const MOST_STAGGERED: usize = 20_000;
 
 /// A patch of the whole surface, with the place of each of its points.
 pub(super) struct Welded {
@@ -125,9 +128,11 @@ pub(super) fn weld(
     for _ in &points.found {
         patch.add_point();
     }
-    let start = |side: &Side| Some(PointId::new(side.from.0 as usize));
+    let start = |side: &Side| {
+        Some(PointImage { point: PointId::new(side.from.0 as usize), image: side.from.1 })
+    };
     let mut coplanar_joins = Vec::new();
-    for [side, twin] in pair(&points, sides)? {
+    for [side, twin] in pair(&points, sides, true)? {
         let [first, second] = [side.facet, twin.facet].map(SheetId::new);
         let across = minus(side.from.1, twin.to.1);
         let [left, right] = [side.facet, twin.facet].map(|facet| tiling.planes[facet]);
@@ -154,7 +159,11 @@ pub(super) fn weld(
 }
 
 /// Pairs each side with the one that runs back along it, cutting sides where a corner lies on them.
-fn pair(points: &Points<'_>, mut waiting: Vec<Side>) -> Result<Vec<[Side; 2]>, Error> {
+fn pair(
+    points: &Points<'_>,
+    mut waiting: Vec<Side>,
+    may_be_staggered: bool,
+) -> Result<Vec<[Side; 2]>, Error> {
     let mut pairs = Vec::with_capacity(waiting.len() / 2);
     let mut arriving: Vec<SmallVec<[Side; 2]>> = vec![SmallVec::new(); points.found.len()];
     // The start of a side that arrives where `side` starts, in the frame of `side`.
@@ -211,10 +220,54 @@ fn pair(points: &Points<'_>, mut waiting: Vec<Side>) -> Result<Vec<[Side; 2]>, E
             waiting.push(rest);
         }
     }
-    match arriving.iter().flatten().min_by_key(|side| side.facet) {
-        None => Ok(pairs),
-        Some(side) => Err(unmatched(points, side, arriving.iter().flatten())),
+    let mut left: Vec<Side> = arriving.into_iter().flatten().collect();
+    if may_be_staggered && cut_endless_edges(points, &mut left) {
+        pairs.extend(pair(points, std::mem::take(&mut left), false)?);
     }
+    match left.iter().min_by_key(|side| side.facet) {
+        None => Ok(pairs),
+        Some(side) => Err(unmatched(points, side, left.iter())),
+    }
+}
+
+/// Pairing starts from a shared corner, and the two facets at an endless edge need have none. So
+/// if all these sides could be parts of such edges, each is cut at the others' corners.
+fn cut_endless_edges(points: &Points<'_>, sides: &mut Vec<Side>) -> bool {
+    let domain = points.tiling.lattice.domain;
+    let vector = |side: &Side| {
+        let [from, to] = [side.from, side.to].map(|end| points.place(end));
+        [to[0] - from[0], to[1] - from[1]]
+    };
+    let Some([a, b]) = sides.first().map(vector) else { return false };
+    // Endless edges cannot cross, so all are parallel.
+    let is_parallel = |[x, y]: [f64; 2]| (a * y - b * x).abs() <= 1e-3 * a.hypot(b) * x.hypot(y);
+    if sides.len() > MOST_STAGGERED || !sides.iter().map(vector).all(is_parallel) {
+        return false;
+    }
+    let corners: Vec<u32> = sides.iter().map(|side| side.from.0).collect();
+    for side in std::mem::take(sides) {
+        let [from, to] = [side.from, side.to].map(|end| points.place(end));
+        let mut cuts: Vec<(f64, End)> = Vec::new();
+        for &point in &corners {
+            let home = points.place((point, [0, 0]));
+            let [across, up] = [0, 1].map(|axis| {
+                let boxes = |place: f64| (place - home[axis]) / domain[axis];
+                let slack = 2.0 * points.distance;
+                boxes(from[axis].min(to[axis]) - slack).ceil() as i8
+                    ..=boxes(from[axis].max(to[axis]) + slack).floor() as i8
+            });
+            let ends = across.flat_map(|i| up.clone().map(move |j| (point, [i, j])));
+            let others = ends.filter(|&end| end != side.from && end != side.to);
+            cuts.extend(others.filter_map(|end| Some((points.share_along(&side, end)?, end))));
+        }
+        cuts.sort_by(|a, b| a.0.total_cmp(&b.0));
+        cuts.dedup_by_key(|cut| cut.1);
+        let mut from = side.from;
+        for to in cuts.into_iter().map(|cut| cut.1).chain([side.to]) {
+            sides.push(Side { from: std::mem::replace(&mut from, to), to, ..side });
+        }
+    }
+    true
 }
 
 /// Names the facet with most unmatched sides, since a misplaced one also strands its neighbours'.

@@ -41,6 +41,9 @@ impl HeldEdge {
     ) -> Option<Self> {
         let [own, back, other, front] = constraint.edge.facets.map(renumbered);
         let mut facets = [own?, back?, other?, front?];
+        if facets.iter().any(|&facet| next.wraps.of(facet).is_some()) {
+            return None;
+        }
         let is_fresh = |kept: &KeptJumps| {
             kept.age + 1 < STEPS_KEPT && !constraint.edge.facets.into_iter().any(&is_disturbed)
         };

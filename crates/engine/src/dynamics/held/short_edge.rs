@@ -56,6 +56,9 @@ pub(super) fn find(
         let mut lines = Vec::new();
         let mut found = Vec::new();
         for facet in (first..count.min(first + CHUNK)).map(FacetId::new) {
+            if parts.wrap(facet.index()).is_some() {
+                continue;
+            }
             let plane = parts.plane(facet.index());
             let sides = parts.ring(facet.index());
             lines.clear();
@@ -86,7 +89,7 @@ struct RoughLine {
 }
 
 /// The edge of a side, if its neighbours' reach and `margin` could close it, and that could be undone.
-/// A join cannot, nor can the end of a facet.
+/// A join cannot, nor can the end of a facet. An edge that touches a wrapping facet is never held.
 #[inline(always)]
 fn if_short(
     parts: &Parts,
@@ -109,6 +112,7 @@ fn if_short(
     if determinant.abs() * parts.lattice.unit > reach * largest
         || back.normal == front.normal
         || is_in_triangle(sides, side)
+        || [before, side, after].iter().any(|&side| parts.wraps.of(sides[side].neighbour).is_some())
     {
         return None;
     }
