@@ -4,13 +4,13 @@
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The surface has coarsened to the size of its box.
+    /// A facet winds round the box again and again without closing, as on ridges that do not fit it.
     #[error(
-        "at time {time:.6} a facet would wrap the periodic box, so the run can go no further; start from more facets"
+        "at time {time:.6} a facet stretches over more than 12 periodic boxes without closing, so the run can go no further; start from more facets"
     )]
     #[non_exhaustive]
     Wrapped {
-        /// When the facet would meet its own periodic image.
+        /// When it grew so long.
         time: f64,
     },
     /// The facet count has stopped falling, short of the goal.

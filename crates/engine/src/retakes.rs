@@ -9,11 +9,14 @@ pub(crate) enum RetakeCause {
     ConcurrentPlanes,
     /// `late-correction` could not repair the step's events one by one, and halved it.
     FailedRepair,
+    /// An event had to be held off, since three facets would have met twice at one point.
+    SixfoldJunction,
 }
 
 impl RetakeCause {
     /// In the order of their discriminants.
-    pub const ALL: [Self; 3] = [Self::EventAtPause, Self::ConcurrentPlanes, Self::FailedRepair];
+    pub const ALL: [Self; 4] =
+        [Self::EventAtPause, Self::ConcurrentPlanes, Self::FailedRepair, Self::SixfoldJunction];
 
     /// The name used in files and reports.
     pub fn name(self) -> &'static str {
@@ -21,6 +24,7 @@ impl RetakeCause {
             Self::EventAtPause => "event-at-pause",
             Self::ConcurrentPlanes => "concurrent-planes",
             Self::FailedRepair => "failed-repair",
+            Self::SixfoldJunction => "sixfold-junction",
         }
     }
 }

@@ -93,7 +93,8 @@ impl Simulation {
     }
 
     /// How often a step had to be taken again, by cause: `event-at-pause` and `concurrent-planes`,
-    /// the two ties that are parted by nudging rates, and `failed-repair` of `late-correction`.
+    /// the two ties that are parted by nudging rates, `failed-repair` of `late-correction`, and
+    /// `sixfold-junction`, an event that is held off on a surface of a few facets.
     pub fn retaken_steps(&self) -> Vec<(&'static str, u64)> {
         self.progress.retakes.by_name()
     }
@@ -327,6 +328,7 @@ impl Simulation {
             held_before: held,
             tuning: &self.tuning,
             births,
+            held_off: Vec::new(),
             settings,
         };
         self.workspace.held.clear();

@@ -94,6 +94,12 @@ impl VelocityHistory {
         self.owe(-jump * dt, accounting);
     }
 
+    /// Changes the plane's velocity for a step, in a way that it will not make up afterwards.
+    pub fn constrain(&mut self, change: f64, dt: f64, accounting: &Accounting) {
+        self.given += change;
+        self.owe(change * dt, accounting);
+    }
+
     /// Enters the volume that the plane has swept in the step, from the integral over time of its
     /// projected area. The next reading then only has to add what was asked.
     pub fn enter_swept(&mut self, area_integral: f64, accounting: &Accounting) {

@@ -3,13 +3,13 @@
 //! Afterwards the patch has a sheet for every facet that touches a failure, and every failure of
 //! those sheets at this instant is listed. It has no darts yet.
 
-use facetflow_kernel::FacetId;
 use facetflow_kernel::surgery::SheetId;
 use facetflow_kernel::torus::Flanked;
+use facetflow_kernel::{FacetId, turn};
 use smallvec::SmallVec;
 
 use super::builder::PatchBuilder;
-use super::interrupt::Interrupt;
+use super::interrupt::{Closing, Interrupt};
 use crate::invariant::Invariant;
 use crate::predict::Failure;
 
@@ -35,6 +35,34 @@ impl PatchBuilder<'_, '_> {
         state.seeds.clear();
         state.seeds.push(facet);
         Ok(Predicted(facet))
+    }
+
+    /// The planes that meet at the first failure of `facet`.
+    pub fn closing(&mut self, facet: FacetId) -> Result<Closing, Invariant> {
+        self.state.predict(self.mesh, facet);
+        let view = self.mesh.view();
+        let earliest = &self.state.predictor.earliest;
+        let sides = match *earliest.failures.first().ok_or(Invariant::QueuedFacetFails)? {
+            Failure::Edge(side) => {
+                let Flanked { before, side, after } = view.flanked(facet, side);
+                [before, side, after]
+            }
+            Failure::Contact { corner, side, .. } => {
+                let arms = view.flanked(facet, corner);
+                [arms.before, arms.side, view.flanked(facet, side).side]
+            }
+        };
+        let facets = [facet, sides[0].neighbour, sides[1].neighbour, sides[2].neighbour];
+        let planes = facets.map(|facet| view.plane(facet).motion());
+        // The cofactors of the rates in the determinant of four planes.
+        let weights = [[1, 2, 3], [2, 0, 3], [0, 1, 3], [1, 0, 2]]
+            .map(|[a, b, c]| turn(planes[a], planes[b], planes[c]) as f64);
+        let growth: f64 = (0..4).map(|i| weights[i] * (planes[i].c - planes[0].c) as f64).sum();
+        Ok(Closing {
+            facets: facets.map(|facet| view.ancestor(facet)),
+            weights: weights.map(|weight| -weight * growth.signum()),
+            tick: earliest.time.rough,
+        })
     }
 
     /// Starts a new patch from the seeds.

@@ -3,7 +3,7 @@
 //! An attempt is given up and made afresh when more turns out to fail at its instant, and for each
 //! trial of a resolution. Neither shows outside this module.
 
-use facetflow_kernel::surgery::{CoplanarJoin, Obstruction, Unfolder};
+use facetflow_kernel::surgery::{CoplanarJoin, Unfolder};
 use facetflow_kernel::{FacetId, Lattice};
 
 use super::builder::PatchBuilder;
@@ -111,20 +111,22 @@ impl EventHandler {
                 Err(Abort::NeedsTrials(count)) => self
                     .try_each(mesh, context, count)
                     .and_then(|()| self.attempt(mesh, context, None)),
-                Err(Abort::Obstructed(obstruction)) => {
-                    return Err(self.diagnose(obstruction, context));
-                }
+                Err(Abort::Obstructed) => return Err(self.diagnose(mesh, facet)),
                 Err(Abort::Interrupted(interrupt)) => return Err(interrupt),
             };
         }
     }
 
-    /// Whether a tie or the engine is to blame for a patch that has no resolution. A tie has to be shown.
+    /// Whether the box, a tie or the engine is to blame for a patch that has no resolution. Each of
+    /// the first two has to be shown.
     #[cold]
-    fn diagnose(&self, obstruction: Obstruction, context: &Context<'_>) -> Interrupt {
+    fn diagnose(&mut self, mesh: &mut MeshMut<'_>, facet: FacetId) -> Interrupt {
         let patch = &self.state.patch;
-        if matches!(obstruction, Obstruction::NoFit(point) if patch.has_lasting_wrap(point)) {
-            Error::Wrapped { time: context.clock.time(self.time().rough) }.into()
+        if patch.has_sixfold_junction() {
+            let closing = PatchBuilder { state: &mut self.state, mesh }.closing(facet);
+            closing.map_or_else(Interrupt::from, |closing| {
+                Interrupt::SixfoldJunction(Box::new(closing))
+            })
         } else if patch.is_degenerate() {
             Interrupt::Tie(Tie::ConcurrentPlanes)
         } else {
@@ -143,11 +145,7 @@ impl EventHandler {
         let collapsed = builder.collapse(&gathered)?;
         let outcome = self.resolve(mesh, context, &collapsed);
         // What does not fit may yet do so together with another event of this instant.
-        if let Err(
-            Abort::Obstructed(Obstruction::Overlap(_) | Obstruction::NoFit(_))
-            | Abort::Interrupted(Interrupt::Broken(_)),
-        ) = outcome
-        {
+        if let Err(Abort::Obstructed | Abort::Interrupted(Interrupt::Broken(_))) = outcome {
             PatchBuilder { state: &mut self.state, mesh }.merge_simultaneous()?;
         }
         outcome

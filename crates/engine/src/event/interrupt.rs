@@ -14,6 +14,9 @@ pub(crate) enum Interrupt {
     Postponed(Postponed),
     /// It cannot be performed at these rates, but can at any that are a hair different.
     Tie(Tie),
+    /// It would leave three facets meeting twice at one point, which no mesh of triple junctions
+    /// can hold. So it has to be held off.
+    SixfoldJunction(Box<Closing>),
     /// The engine has a bug.
     Broken(Invariant),
     /// The run cannot go on.
@@ -29,6 +32,17 @@ pub(crate) enum Postponed {
     After(FacetId),
     /// It comes after the next pause.
     NextInterval,
+}
+
+/// The four planes whose meeting is an event. They part again, or at least come no closer, while
+/// their rates times their weights do not sum to less than zero.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Closing {
+    /// As they were at the start of the step.
+    pub facets: [FacetId; 4],
+    pub weights: [f64; 4],
+    /// The rough time of the event.
+    pub tick: f64,
 }
 
 /// The exact coincidences that no unfolding can part.
@@ -47,7 +61,8 @@ pub(super) enum Abort {
     Restart,
     /// The policy wants so many resolutions tried.
     NeedsTrials(usize),
-    Obstructed(Obstruction),
+    /// The patch has no resolution.
+    Obstructed,
     Interrupted(Interrupt),
 }
 
@@ -76,7 +91,7 @@ impl<T: Into<Interrupt>> From<T> for Abort {
 }
 
 impl From<Obstruction> for Abort {
-    fn from(obstruction: Obstruction) -> Self {
-        Self::Obstructed(obstruction)
+    fn from(_: Obstruction) -> Self {
+        Self::Obstructed
     }
 }

@@ -38,5 +38,5 @@ mod unfold;
 
 pub(crate) use context::Context;
 pub(crate) use handler::EventHandler;
-pub(crate) use interrupt::{Interrupt, Postponed, Tie};
+pub(crate) use interrupt::{Closing, Interrupt, Postponed, Tie};
 pub(crate) use preview::{FourFacets, Parting, Preview};

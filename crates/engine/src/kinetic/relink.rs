@@ -128,8 +128,13 @@ impl KineticMesh {
                     let Placement { side, shift, twin, .. } = ring.placements[side];
                     let mut side = Side { ends_loop, ..side.shifted(shift) };
                     if let Some((other, other_ids)) = ids.get(&side.neighbour) {
-                        side.neighbour = other_ids[other.placements[twin].piece];
-                        side.image = minus(side.image, other.placements[twin].shift);
+                        let twin = other.placements[twin];
+                        // An endless edge has many images that fit, and both sides must take one.
+                        if other.facet < ring.facet {
+                            side.image = minus(shift, twin.side.image);
+                        }
+                        side.neighbour = other_ids[twin.piece];
+                        side.image = minus(side.image, twin.shift);
                     } else {
                         mesh.set_neighbour(side.neighbour, twin, facet, minus([0, 0], side.image));
                     }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::audit::audit_facets;
 use super::rates::forecast_afresh;
 use crate::error::Error;
-use crate::event::{Context, EventHandler, Interrupt, Postponed, Tie};
+use crate::event::{Closing, Context, EventHandler, Interrupt, Postponed, Tie};
 use crate::invariant::Invariant;
 use crate::kinetic::{Instant, Interval, KineticMesh, MeshMut, Tick};
 
@@ -20,6 +20,11 @@ pub(crate) enum Halt {
         tie: Tie,
         facets: Vec<FacetId>,
         tick: f64,
+        place: [f64; 3],
+    },
+    /// This event has to be held off.
+    SixfoldJunction {
+        closing: Closing,
         place: [f64; 3],
     },
     Failed(Error),
@@ -51,7 +56,7 @@ pub(crate) fn advance(
             None => return Ok(()),
             Some(place) => place,
         },
-        Err(Halt::Tie { place, .. }) => place,
+        Err(Halt::Tie { place, .. } | Halt::SixfoldJunction { place, .. }) => place,
         Err(failed) => return Err(failed),
     };
     Err(broken(context, Invariant::TilesEqualOneQueue, place, end).into())
@@ -144,9 +149,7 @@ fn tile_pass(
                 Ok(()) => {}
                 Err(Interrupt::Broken(invariant)) => return Err(handler.bug(context, invariant)),
                 // A tie or an error may belong to a future that the cross-tile pass will undo.
-                Err(Interrupt::Postponed(_) | Interrupt::Tie(_) | Interrupt::Failed(_)) => {
-                    tile.defer(entry.facet)
-                }
+                Err(_) => tile.defer(entry.facet),
             }
         }
     }
@@ -195,6 +198,12 @@ fn cross_tile_pass(
                         tie,
                         facets,
                         tick: handler.time().rough,
+                        place: handler.place(),
+                    });
+                }
+                Err(Interrupt::SixfoldJunction(closing)) => {
+                    return Err(Halt::SixfoldJunction {
+                        closing: *closing,
                         place: handler.place(),
                     });
                 }

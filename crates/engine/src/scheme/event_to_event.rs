@@ -7,9 +7,8 @@ use facetflow_kernel::FacetId;
 
 use super::ties::Nudges;
 use super::{Step, Workspace};
-use crate::Error;
 use crate::kinetic::TICKS;
-use crate::schedule::first_failure;
+use crate::schedule::{Halt, first_failure};
 
 const OVERSHOOT: f64 = 1.0 + 1.0 / 64.0;
 
@@ -20,7 +19,7 @@ const SHORTEST: f64 = 1.0 / 4096.0;
 const SHORTEST_IF_IRREGULAR: f64 = 1.0 / 32.0;
 
 impl Step<'_> {
-    pub(super) fn event_to_event(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+    pub(super) fn event_to_event(&mut self, workspace: &mut Workspace) -> Result<(), Halt> {
         self.plan_velocities(workspace)?;
         let mut first_event = self.first_event(workspace);
         if first_event * OVERSHOOT < 1.0 {

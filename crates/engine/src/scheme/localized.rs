@@ -24,7 +24,7 @@ const PAUSES_BEFORE_GOAL: f64 = 32.0;
 const WHOLE_SURFACE_SHARE: f64 = 0.25;
 
 impl Step<'_> {
-    pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+    pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Halt> {
         self.plan_velocities(workspace)?;
         // A step that is shorter for an irregular law needs that many fewer.
         let refinement = self.control.refinement(self.estimate);
@@ -42,7 +42,7 @@ impl Step<'_> {
         workspace: &mut Workspace,
         midway: Option<&[Reading]>,
         pause: i64,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Halt> {
         let is_retaken = Cell::new(false);
         self.breaking_ties(workspace, |workspace, nudges| {
             if is_retaken.replace(true) {

@@ -7,6 +7,7 @@ mod event_counts;
 mod event_to_event;
 mod late_correction;
 mod localized;
+mod sixfold_junctions;
 mod ties;
 mod velocities;
 mod volumes;
@@ -19,7 +20,7 @@ use crate::dynamics::{
     Accounting, Births, HeldEdge, HeldEdges, LawEvaluator, Reading, StepControl, StepEstimate,
     TotalsCorrection, VelocityHistory,
 };
-use crate::event::Context;
+use crate::event::{Closing, Context};
 use crate::kinetic::{Clock, IntervalChanges, KineticMesh, Tick, View};
 use crate::retakes::RetakeCounts;
 use crate::tuning::Tuning;
@@ -67,6 +68,8 @@ pub(crate) struct Step<'a> {
     pub histories: &'a [VelocityHistory],
     pub held_before: &'a [HeldEdge],
     pub births: &'a Births,
+    /// The events that must not come any closer.
+    pub held_off: Vec<Closing>,
     pub tuning: &'a Tuning,
     pub settings: &'a Settings,
 }
@@ -119,25 +122,16 @@ impl Step<'_> {
 
     /// Takes the step, which the scheme may shorten, on a mesh loaded with the surface.
     pub fn take(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
-        match self.settings.scheme {
-            Scheme::Localized => {
-                self.births.check_growth(&workspace.readings)?;
-                self.localized(workspace)?;
-                workspace.event_counts.add_births(
-                    self.births,
-                    self.parts,
-                    self.settings.log_events,
-                    &workspace.readings,
-                );
-                Ok(())
+        self.births.check_growth(&workspace.readings)?;
+        self.holding_off_sixfold_junctions(workspace, |step, workspace| {
+            match step.settings.scheme {
+                Scheme::Localized => step.localized(workspace),
+                Scheme::LateCorrection => step.late_correction(workspace),
+                Scheme::EventToEvent => step.event_to_event(workspace),
             }
-            // The paper's repairs know only facets that are polygons.
-            Scheme::LateCorrection if !self.parts.wraps.is_empty() => {
-                self.histories = &[];
-                self.localized(workspace)
-            }
-            Scheme::LateCorrection => self.late_correction(workspace),
-            Scheme::EventToEvent => self.event_to_event(workspace),
-        }
+        })?;
+        let Workspace { event_counts, readings, .. } = workspace;
+        event_counts.add_births(self.births, self.parts, self.settings.log_events, readings);
+        Ok(())
     }
 }

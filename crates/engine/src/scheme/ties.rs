@@ -42,20 +42,22 @@ impl Nudges {
 }
 
 impl Step<'_> {
+    pub(super) fn unresolved(&self, tick: f64, place: [f64; 3]) -> Error {
+        let [x, y, _] = self.clock().position(place, tick);
+        Error::Unresolved { time: self.clock().time(tick), place: [x, y] }
+    }
+
     pub(super) fn breaking_ties(
         &self,
         workspace: &mut Workspace,
         take: impl Fn(&mut Workspace, &Nudges) -> Result<(), Halt>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Halt> {
         let mut nudges = Nudges::default();
         loop {
             workspace.event_counts.clear();
             match take(workspace, &nudges) {
-                Ok(()) => return Ok(()),
-                Err(Halt::Failed(error)) => return Err(error),
                 Err(Halt::Tie { tick, place, .. }) if nudges.attempt == ATTEMPTS => {
-                    let [x, y, _] = self.clock().position(place, tick);
-                    return Err(Error::Unresolved { time: self.clock().time(tick), place: [x, y] });
+                    return Err(self.unresolved(tick, place).into());
                 }
                 Err(Halt::Tie { tie, facets, tick, .. }) => {
                     workspace.retakes.count(match tie {
@@ -65,6 +67,7 @@ impl Step<'_> {
                     nudges.tied.extend(facets);
                     nudges.pauses.push(tick as i64);
                 }
+                outcome => return outcome,
             }
             nudges.attempt += 1;
             nudges.tied.sort_unstable();

@@ -104,6 +104,7 @@ impl Step<'_> {
                 net_speed: self.control.net_speed(self.estimate),
             };
             held.hold(&step, histories)?;
+            self.hold_off(readings, histories);
             let has_totals = self.evaluator.needs.any(Needs::TOTALS);
             totals_correction.far_sides =
                 if has_totals { held.totals_shift(&step)? } else { TotalsShift::default() };

@@ -2,8 +2,8 @@
 //! has none is either degenerate or wrong.
 
 use super::patch::Patch;
-use crate::handle::{DartId, PointId};
-use crate::{Image, Line, Plane, above, minus, turn};
+use crate::handle::DartId;
+use crate::{Line, Plane, above, turn};
 
 /// Among more facets than this a degeneracy is assumed, since looking takes their fourth power.
 const MOST_PLANES: usize = 128;
@@ -17,18 +17,15 @@ impl Patch {
         planes.len() > MOST_PLANES || is_degenerate(&planes)
     }
 
-    /// Whether a facet touches its own periodic image at a point, and must go on doing so. That is
-    /// so where only three facets meet, since three planes keep a common point at any rates.
-    pub fn has_lasting_wrap(&self, point: PointId) -> bool {
-        let instance = |(spoke, image): (DartId, Image)| {
-            let root = self.root(self[spoke].sheet);
-            (root.sheet, minus(image, root.image))
-        };
-        let mut instances: Vec<_> = self.around(point).map(instance).collect();
-        instances.sort_unstable();
-        instances.dedup();
-        let facets = instances.chunk_by(|a, b| a.0 == b.0).count();
-        facets == 3 && instances.len() > facets
+    /// Whether three facets each come twice to one point, as they can only round the periodic box.
+    /// Three planes keep a common point at any rates, so no nudge parts it into triple junctions.
+    pub fn has_sixfold_junction(&self) -> bool {
+        self.point_ids().any(|point| {
+            let root = |spoke: &DartId| self.root(self[*spoke].sheet).sheet;
+            let mut roots: Vec<_> = self.spokes(point).iter().map(root).collect();
+            roots.sort_unstable();
+            roots.chunk_by(|a, b| a == b).filter(|same| same.len() > 1).count() >= 3
+        })
     }
 }
 

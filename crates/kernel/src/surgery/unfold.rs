@@ -19,10 +19,14 @@ use super::patch::{Obstruction, Patch};
 use super::strip_search::{MOST_STRIPS, StripSearch};
 use super::strips::{PlacedStrip, StripLayer};
 use super::surroundings::{Alternative, Surroundings};
-use crate::handle::PointId;
+use crate::handle::{DartId, PointId};
+use crate::scramble;
 
 /// The most forests of one point that are listed. Events have a handful.
 const MOST_FORESTS: usize = 4096;
+
+/// A patch of more points is an import or a perfect lattice, and is settled as it is numbered.
+const MOST_ORDERED: usize = 256;
 
 /// What an unfolding has done beyond the patch's darts.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +44,8 @@ pub struct Unfolder {
     probe: Forests,
     /// The forest chosen for each point, forgotten when a strip reaches the point.
     chosen: Vec<Option<usize>>,
+    /// The points, in the order in which they are settled.
+    order: Vec<PointId>,
     strips: StripSearch,
     chain: Vec<ChainLink>,
     is_cut_short: bool,
@@ -83,15 +89,15 @@ impl Unfolder {
     /// A strip changes the point that it reaches, so nothing is grafted until all are settled.
     fn unfold_together<S: Surroundings>(&mut self, around: &mut S) -> Result<(), S::Error> {
         let most_open = MOST_STRIPS * around.patch().spokes.len();
-        let mut point = PointId::new(0);
-        while point.index() < around.patch().spokes.len() {
-            self.chosen.resize(around.patch().spokes.len(), None);
+        self.order_points(around.patch());
+        let mut rank = 0;
+        while let Some(&point) = self.order.get(rank) {
             if self.chosen[point].is_some() || around.patch().spokes(point).is_empty() {
-                point = PointId::new(point.index() + 1);
+                rank += 1;
             } else if self.strips.open_count() > most_open {
                 return Err(Obstruction::NoFit(point).into());
             } else {
-                point = self.settle(around, point)?;
+                rank = self.settle(around, point)?;
             }
         }
         let patch = around.patch();
@@ -102,6 +108,30 @@ impl Unfolder {
             }
         }
         Ok(())
+    }
+
+    /// What is offered at one point depends on what was chosen at those before. So their order must
+    /// follow from the points themselves, and not from which facet was noticed to fail first.
+    fn order_points(&mut self, patch: &Patch) {
+        let key = |point: PointId| {
+            let spoke = |&spoke: &DartId| {
+                let [x, y] = patch[spoke].normal.map(|x| u64::from(x as u32));
+                scramble(x << 32 | y, patch.plane(patch[spoke].sheet, [0, 0]).c as u64)
+            };
+            patch.spokes(point).iter().map(spoke).fold(0, u64::wrapping_add)
+        };
+        self.order.clear();
+        self.order.extend(patch.point_ids());
+        if self.order.len() <= MOST_ORDERED {
+            self.order.sort_by_key(|&point| key(point));
+        }
+        self.chosen.resize(self.order.len(), None);
+    }
+
+    /// A point's place in that order. Those that strips add come last.
+    fn rank(&self, point: PointId) -> usize {
+        let ordered = &self.order[..self.order.len().min(MOST_ORDERED)];
+        ordered.iter().position(|&known| known == point).unwrap_or(point.index())
     }
 
     /// Fills in one alternative from the patch as it stands. False if it has no forest.
@@ -125,12 +155,12 @@ impl Unfolder {
         !alternative.forests.is_empty()
     }
 
-    /// Settles one point, and returns the first point that may now be unsettled.
+    /// Settles one point, and returns the rank of the first that may now be unsettled.
     fn settle<S: Surroundings>(
         &mut self,
         around: &mut S,
         point: PointId,
-    ) -> Result<PointId, S::Error> {
+    ) -> Result<usize, S::Error> {
         let fits_alone = self.offer(around.patch(), point, 0, &[]);
         let found = self.strips.search(around, point, fits_alone)?;
         self.is_cut_short |= found.is_cut_short;
@@ -156,13 +186,14 @@ impl Unfolder {
             index -= self.alternatives[slot].forests.len();
             slot += 1;
         }
-        let mut unsettled = point;
-        self.chosen.resize(around.patch().spokes.len(), None);
+        let mut unsettled = self.rank(point);
+        self.order.extend(around.patch().point_ids().skip(self.order.len()));
+        self.chosen.resize(self.order.len(), None);
         for placed in std::mem::take(&mut self.alternatives[slot].strips) {
             self.strips.open(around.patch(), placed);
             for reached in [placed.strip.root, placed.end.point] {
                 self.chosen[reached] = None;
-                unsettled = unsettled.min(reached);
+                unsettled = unsettled.min(self.rank(reached));
             }
         }
         self.chosen[point] = Some(index);

@@ -20,6 +20,7 @@ use crate::invariant::Invariant;
 use crate::kinetic::{Change, Forecast, Instant, Interval, MeshMut, Tick, View};
 use crate::predict::Predictor;
 use crate::retakes::RetakeCause;
+use crate::schedule::Halt;
 
 /// Halving cannot part events that are simultaneous. Below this share of the full step, they are
 /// performed in order by method 3.
@@ -38,7 +39,12 @@ fn is_valid_at_end(view: View<'_>, inspector: &mut Inspector, facet: FacetId) ->
 }
 
 impl Step<'_> {
-    pub(super) fn late_correction(&mut self, workspace: &mut Workspace) -> Result<(), Error> {
+    pub(super) fn late_correction(&mut self, workspace: &mut Workspace) -> Result<(), Halt> {
+        // The paper's repairs know only facets that are polygons.
+        if !self.parts.wraps.is_empty() {
+            self.histories = &[];
+            return self.localized(workspace);
+        }
         let full = self.control.full_dt;
         // Where the last step had to be refined, this one is what is left of its parent.
         if self.last_dt > 0.0 {
@@ -114,6 +120,7 @@ fn repair(mesh: &mut MeshMut<'_>, context: &Context<'_>) -> Result<bool, Error> 
             Err(
                 Interrupt::Postponed(_)
                 | Interrupt::Tie(_)
+                | Interrupt::SixfoldJunction(_)
                 | Interrupt::Broken(
                     Invariant::PointHasResolution
                     | Invariant::FacetHasOuterLoop
