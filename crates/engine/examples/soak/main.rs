@@ -43,6 +43,8 @@ struct Totals {
     runs: u64,
     steps: u64,
     wrapped: u64,
+    /// Runs that ended because a facet stretched too far round the box.
+    stretched: u64,
     failures: u64,
     truncated_searches: u64,
     events: BTreeMap<EventKind, u64>,
@@ -55,6 +57,7 @@ impl Totals {
             runs: 1,
             steps: simulation.steps(),
             wrapped: u64::from(has_wrapped),
+            stretched: 0,
             failures: 0,
             truncated_searches: simulation.truncated_searches(),
             events: simulation.take_counts().into_iter().collect(),
@@ -66,6 +69,7 @@ impl Totals {
         self.runs += other.runs;
         self.steps += other.steps;
         self.wrapped += other.wrapped;
+        self.stretched += other.stretched;
         self.failures += other.failures;
         self.truncated_searches += other.truncated_searches;
         for (kind, count) in other.events {
@@ -82,11 +86,21 @@ impl Totals {
     }
 
     fn summary(&self) -> String {
-        let Self { runs, steps, wrapped, failures, truncated_searches, retaken_steps, .. } = self;
+        let Self {
+            runs,
+            steps,
+            wrapped,
+            stretched,
+            failures,
+            truncated_searches,
+            retaken_steps,
+            ..
+        } = self;
         let retaken: Vec<String> =
             retaken_steps.iter().map(|(cause, count)| format!("{count} {cause}")).collect();
         format!(
-            "{} events in {steps} steps of {runs} runs; {wrapped} had facets that wrap the box; {failures} failed; \
+            "{} events in {steps} steps of {runs} runs; {wrapped} had facets that wrap the box; \
+            {stretched} ended on a facet stretched too far; {failures} failed; \
              {truncated_searches} searches cut short; steps retaken: {}",
             self.event_count(),
             retaken.join(", ")
@@ -101,6 +115,9 @@ fn soak(case: &Case<'_>) -> Result<Totals, Box<dyn std::error::Error>> {
         match simulation.step(case.goal()) {
             Ok(()) => simulation.surface().check()?,
             Err(Error::Stalled { .. }) => break,
+            Err(Error::Wrapped { .. }) => {
+                return Ok(Totals { stretched: 1, ..Totals::of(&mut simulation, has_wrapped) });
+            }
             Err(error) => return Err(error.into()),
         }
         has_wrapped |= simulation.surface().facets().any(|facet| facet.wraps() > 0);

@@ -61,6 +61,7 @@ impl PatchBuilder<'_, '_> {
         Ok(Closing {
             facets: facets.map(|facet| view.ancestor(facet)),
             weights: weights.map(|weight| -weight * growth.signum()),
+            rate: growth.abs(),
             tick: earliest.time.rough,
         })
     }

@@ -34,13 +34,15 @@ pub(crate) enum Postponed {
     NextInterval,
 }
 
-/// The four planes whose meeting is an event. They part again, or at least come no closer, while
-/// their rates times their weights do not sum to less than zero.
+/// The four planes whose meeting is an event. The gap between them is linear in their heights.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Closing {
     /// As they were at the start of the step.
     pub facets: [FacetId; 4],
+    /// How much raising each adds to the gap.
     pub weights: [f64; 4],
+    /// How much of the gap closes in a tick, in lattice units.
+    pub rate: f64,
     /// The rough time of the event.
     pub tick: f64,
 }

@@ -4,7 +4,7 @@
 //! images that are each other's opposite. The work is in proportion to the linked rings' sides.
 
 use facetflow_kernel::torus::{Boundary, Region, Wrap};
-use facetflow_kernel::{FacetId, Image, Line, Parts, Side, SideId, minus, plus};
+use facetflow_kernel::{FacetId, Image, Line, Parts, Side, SideId, minus, plus, times};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -40,6 +40,8 @@ struct Placement {
     /// Brings the side into its piece's frame.
     shift: Image,
     twin: SideId,
+    /// Its winding if it is endless, or else zero.
+    endless: Image,
 }
 
 impl KineticMesh {
@@ -125,7 +127,7 @@ impl KineticMesh {
             for (piece, &facet) in ring.pieces.iter().zip(own_ids) {
                 sides.clear();
                 for &(side, ends_loop) in &piece.sides {
-                    let Placement { side, shift, twin, .. } = ring.placements[side];
+                    let Placement { side, shift, twin, endless, .. } = ring.placements[side];
                     let mut side = Side { ends_loop, ..side.shifted(shift) };
                     if let Some((other, other_ids)) = ids.get(&side.neighbour) {
                         let twin = other.placements[twin];
@@ -135,6 +137,7 @@ impl KineticMesh {
                         }
                         side.neighbour = other_ids[twin.piece];
                         side.image = minus(side.image, twin.shift);
+                        side.image = minus(side.image, periods_in(side.image, endless));
                     } else {
                         mesh.set_neighbour(side.neighbour, twin, facet, minus([0, 0], side.image));
                     }
@@ -152,13 +155,24 @@ impl KineticMesh {
     }
 }
 
+/// The whole number of windings that is nearest to a move; none if the winding is zero.
+fn periods_in(image: Image, winding: Image) -> Image {
+    let [[x, y], [i, j]] = [image, winding].map(|boxes| boxes.map(f64::from));
+    times(((x * i + y * j) / (i * i + j * j).max(1.0)).round() as i8, winding)
+}
+
 fn sort(view: View<'_>, facet: FacetId, tick: Tick) -> Result<Sorted, Breach> {
     let ring = view.linked(facet).expect("the facet is listed as linked");
     let plane = view.plane(facet);
     let breach =
         |invariant: Invariant, side: SideId| (invariant, view.junction(facet, side, tick.rough()));
-    let unplaced =
-        Placement { side: Side::default(), piece: usize::MAX, shift: [0, 0], twin: SideId(0) };
+    let unplaced = Placement {
+        side: Side::default(),
+        piece: usize::MAX,
+        shift: [0, 0],
+        twin: SideId(0),
+        endless: [0, 0],
+    };
     let mut placements = vec![unplaced; ring.links().len()];
     let mut boundary = Boundary::new(&view.parts().lattice.periods);
     let mut walked: Vec<SideId> = Vec::with_capacity(ring.side_count());
@@ -177,8 +191,9 @@ fn sort(view: View<'_>, facet: FacetId, tick: Tick) -> Result<Sorted, Breach> {
             }
             let (twin, image) =
                 view.twin(facet, side).ok_or_else(|| breach(Invariant::SideHasTwin, side))?;
+            let endless = if link.next == side { link.shift } else { [0, 0] };
             placements[side] =
-                Placement { side: Side { image, ..link.side }, piece: 0, shift, twin };
+                Placement { side: Side { image, ..link.side }, piece: 0, shift, twin, endless };
             lines.push(view.line(plane, &link.side.shifted(shift)).at_tick(tick));
             walked.push(side);
             winding = plus(shift, link.shift);

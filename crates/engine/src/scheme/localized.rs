@@ -141,11 +141,15 @@ impl Step<'_> {
         };
         let rate = |(&facet, reading): (&FacetId, &Reading)| {
             let history = &mut histories[facet];
-            if !self.accounting.in_volume && !held.involves(view.ancestor(facet)) {
+            let ancestor = view.ancestor(facet);
+            if !self.accounting.in_volume
+                && !held.involves(ancestor)
+                && !self.is_holding_off(ancestor)
+            {
                 let next = history.next(reading, &changeover, &self.accounting);
                 *history = VelocityHistory { at: tick as u16, ..next };
             }
-            (facet, clock.rate(history.given) + nudges.of(facet, view.ancestor(facet)))
+            (facet, clock.rate(history.given) + nudges.of(facet, ancestor))
         };
         let rates: Vec<(FacetId, i64)> = facets.iter().zip(&readings).map(rate).collect();
         change_rates(mesh, self.parts, rates.into_iter());

@@ -8,9 +8,11 @@
 //!          /  B  \
 //! ```
 //!
-//! The step is cut short to end just before the event. From then on its four planes are kept from
-//! coming closer, by the least change of velocity that keeps the volume, so a tiny facet or edge
-//! stands for the junction. Each step that finds it is taken again, and counted.
+//! The step is taken again, and counted. The event's four planes may then close only most of what
+//! is left between them, by the least change of velocity that keeps the volume. So a tiny facet or
+//! edge comes to stand for the junction, for as long as the law presses it.
+
+use facetflow_kernel::FacetId;
 
 use super::{Step, Workspace};
 use crate::Error;
@@ -20,7 +22,8 @@ use crate::kinetic::TICKS;
 use crate::retakes::RetakeCause;
 use crate::schedule::Halt;
 
-/// An event within this share of the step is held off. A later one is approached to a quarter of it.
+/// The share of the way to the event that a step may go, unless it is `NEAR`, as a share of the step.
+const APPROACH: f64 = 0.9;
 const NEAR: f64 = 1.0 / 1024.0;
 
 const ATTEMPTS: usize = 64;
@@ -37,7 +40,6 @@ impl Step<'_> {
         workspace: &mut Workspace,
         take: impl Fn(&mut Self, &mut Workspace) -> Result<(), Halt>,
     ) -> Result<(), Error> {
-        let mut attempts = 0;
         loop {
             let (closing, place) = match take(self, workspace) {
                 Ok(()) => return Ok(()),
@@ -45,32 +47,32 @@ impl Step<'_> {
                 Err(Halt::Tie { tick, place, .. }) => return Err(self.unresolved(tick, place)),
                 Err(Halt::SixfoldJunction { closing, place }) => (closing, place),
             };
-            attempts += 1;
-            if attempts == ATTEMPTS {
+            if self.held_off.len() == ATTEMPTS {
                 return Err(self.unresolved(closing.tick, place));
             }
-            let share = closing.tick / TICKS as f64;
-            let is_held = self.held_off.iter().any(|held| held.facets == closing.facets);
-            if share <= NEAR && !is_held {
-                self.held_off.push(closing);
-            } else {
-                self.control.dt *= share * (1.0 - 0.25 * NEAR);
-                self.is_last = false;
-            }
+            self.held_off.push(closing);
             workspace.retakes.count(RetakeCause::SixfoldJunction);
             workspace.mesh.reload(self.parts);
         }
     }
 
+    /// Whether a starting facet must keep its velocity to the end of the step.
+    pub(super) fn is_holding_off(&self, facet: FacetId) -> bool {
+        self.held_off.iter().any(|closing| closing.facets.contains(&facet))
+    }
+
     /// Changes the velocities that the planes have been given. They do not owe the difference.
     pub(super) fn hold_off(&self, readings: &[Reading], histories: &mut [VelocityHistory]) {
-        let margin = MARGIN * self.parts.lattice.unit / self.clock().span(1.0);
-        for Closing { facets, weights, .. } in (0..SWEEPS).flat_map(|_| &self.held_off) {
+        let velocity_of_rate = self.parts.lattice.unit / self.clock().span(1.0);
+        for Closing { facets, weights, rate, tick } in (0..SWEEPS).flat_map(|_| &self.held_off) {
             let sum = |term: &dyn Fn(usize) -> f64| (0..4).map(term).sum::<f64>();
             let yielding = |index: usize| weights[index] / readings[facets[index]].projected_area;
             let given = |index: usize| histories[facets[index]].given - histories[facets[0]].given;
-            let shortfall =
-                sum(&|index| weights[index].abs() * margin - weights[index] * given(index));
+            let least = match tick / TICKS as f64 {
+                share if share > NEAR => -APPROACH * share * rate,
+                _ => MARGIN * sum(&|index| weights[index].abs()),
+            };
+            let shortfall = least * velocity_of_rate - sum(&|index| weights[index] * given(index));
             let force = shortfall.max(0.0) / sum(&|index| weights[index] * yielding(index));
             for (index, &facet) in facets.iter().enumerate() {
                 histories[facet].constrain(
