@@ -62,7 +62,7 @@ impl<'a> RayCaster<'a> {
         let stride = self.grid.cell_width();
         let mut nearest: Option<(Edge, Image)> = None;
         let mut distance = 0.0;
-        while distance <= self.reach {
+        while distance <= self.reach + stride {
             let stretch = after(distance).with(after(distance + stride));
             self.grid.search(&stretch, |side, shift| {
                 let edge = edges[side].shifted(shift, periods);
@@ -77,12 +77,13 @@ impl<'a> RayCaster<'a> {
             distance += stride;
             let way_to =
                 |edge: &Edge| extent(chart.bounds(course.meet_within(&edge.line)).with(start));
-            if nearest.is_some_and(|(edge, _)| way_to(&edge) < distance) {
-                break;
+            // Until the ray has come that far, something nearer may yet be found.
+            if let Some((edge, shift)) = nearest.filter(|(edge, _)| way_to(edge) < distance) {
+                let is_from_inside = edge.line.turn_to(course) < 0;
+                return Some(Touch { owner: edge.owner, shift, is_from_inside });
             }
         }
-        let (edge, shift) = nearest?;
-        Some(Touch { owner: edge.owner, shift, is_from_inside: edge.line.turn_to(course) < 0 })
+        None
     }
 
     /// Whether no side can reach into the convex polygon that these lines bound, in their order.
