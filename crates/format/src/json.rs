@@ -4,14 +4,14 @@ use std::fmt;
 use std::io::{self, Write};
 use std::path::Path;
 
-use facetflow_surface::{Outline, Polygon, Surface};
-use serde::de::{self, Deserializer, SeqAccess, Visitor};
+use facetflow_surface::{Corner, Outline, Polygon, Surface};
+use serde::de::{self, Deserializer, IgnoredAny, SeqAccess, Visitor};
 use serde::{Deserialize, Serialize};
 
 use crate::crystal_cut::CrystalCut;
 use crate::error::quoted;
 use crate::text::{decode_leniently, read_bytes};
-use crate::{Error, Provenance, container, map, write_atomically};
+use crate::{Error, Provenance, container, map, unused_gradients, write_atomically};
 
 const FORMAT: &str = "facetflow-surface";
 const VERSION: u32 = 1;
@@ -38,6 +38,8 @@ struct Document {
     window: Option<Numbers<4>>,
     crystal_cut: Option<CrystalCut<String>>,
     smallest_area: Option<f64>,
+    #[serde(default)]
+    unused_gradients: Vec<Numbers<2>>,
     facets: Vec<Facet>,
 }
 
@@ -49,6 +51,8 @@ struct Facet {
     /// The junctions at which held edges start.
     #[serde(default)]
     held_edges: Vec<Numbers<2>>,
+    /// Only its presence matters, since pieces in one plane are joined anyway.
+    part_of: Option<IgnoredAny>,
 }
 
 /// An array of `N` numbers, with a plainer error than serde's when there are more or fewer.
@@ -95,14 +99,21 @@ pub fn read_json(path: impl AsRef<Path>) -> Result<(Surface, Provenance), Error>
         ..Provenance::default()
     };
     provenance.check().map_err(invalid)?;
-    let facets = document.facets.iter().enumerate();
-    let held: Vec<(usize, [f64; 2])> = facets
-        .flat_map(|(index, facet)| facet.held_edges.iter().map(move |start| (index, start.0)))
+    // Only facets that do not wrap have held edges, and joining pieces keeps those in order.
+    let whole = document.facets.iter().filter(|facet| facet.part_of.is_none()).enumerate();
+    let held: Vec<(usize, [f64; 2])> = whole
+        .flat_map(|(rank, facet)| facet.held_edges.iter().map(move |start| (rank, start.0)))
         .collect();
     let polygons: Vec<Polygon> = document.facets.into_iter().map(polygon).collect();
     let surface = Surface::from_polygons(document.domain.0, document.time, &polygons)
         .map_err(|error| invalid(error.to_string()))?;
-    Ok((surface.with_edges_held_at(&held), provenance))
+    let unused = Vec::from_iter(document.unused_gradients.iter().map(|gradient| gradient.0));
+    let surface = unused_gradients::add(surface, &unused)
+        .map_err(|error| invalid(format!("unused_gradients: {error}")))?;
+    let whole = surface.facets().filter(|facet| facet.wraps() == 0);
+    let indices: Vec<usize> = whole.map(|facet| facet.index()).collect();
+    let held = held.into_iter().filter_map(|(rank, start)| Some((*indices.get(rank)?, start)));
+    Ok((surface.with_edges_held_at(&Vec::from_iter(held)), provenance))
 }
 
 fn polygon(facet: Facet) -> Polygon {
@@ -193,7 +204,9 @@ fn explain(text: &str, error: &serde_json::Error) -> String {
     format!("{key}{}{hint}", error.to_string().replace("expected f64", "expected a number"))
 }
 
-/// Writes a surface as JSON, one facet to a line, with the units, window and crystal of `provenance`.
+/// Writes a surface as JSON, one polygon to a line, with the units, window and crystal of `provenance`.
+///
+/// Polygon `k` is facet `k`. If a facet that wraps is cut into several, its others come last.
 pub fn write_json(
     path: impl AsRef<Path>,
     provenance: &Provenance,
@@ -214,30 +227,50 @@ pub fn write_json(
         cuts.try_for_each(|cut| entry(out, "crystal_cut", cut))?;
         provenance.window.iter().try_for_each(|window| entry(out, "window", window))?;
         provenance.smallest_area.iter().try_for_each(|area| entry(out, "smallest_area", area))?;
+        let unused = unused_gradients::for_nuclei(surface);
+        if !unused.is_empty() {
+            entry(out, "unused_gradients", unused)?;
+        }
         out.write_all(b"\"facets\": [")?;
         let mut outline = Outline::default();
-        let mut line = Vec::new();
+        let (mut line, mut further_pieces) = (Vec::new(), Vec::new());
         for facet in surface.facets() {
-            facet.outline_into(&mut outline);
-            let loops: Vec<Vec<[f64; 3]>> = outline
-                .loops()
-                .map(|corners| corners.iter().map(|corner| corner.position).collect())
-                .collect();
             line.clear();
-            line.extend(if facet.index() == 0 { &b"\n"[..] } else { b",\n" });
-            line.extend(b"{\"gradient\": ");
-            serde_json::to_writer(&mut line, &facet.gradient())?;
-            line.extend(b", \"loops\": ");
-            serde_json::to_writer(&mut line, &loops)?;
-            let held = outline.corners().iter().filter(|corner| corner.held);
-            let held: Vec<&[f64]> = held.map(|corner| &corner.position[..2]).collect();
-            if !held.is_empty() {
-                line.extend(b", \"held_edges\": ");
-                serde_json::to_writer(&mut line, &held)?;
-            }
-            line.push(b'}');
-            out.write_all(&line)?;
+            let mut written = Ok(());
+            facet.for_each_polygon(&mut outline, |polygon| {
+                let text = if line.is_empty() { &mut line } else { &mut further_pieces };
+                text.extend(b",\n");
+                if written.is_ok() {
+                    written = write_polygon(text, facet, polygon);
+                }
+            });
+            written?;
+            out.write_all(&line[usize::from(facet.index() == 0)..])?;
         }
+        out.write_all(&further_pieces)?;
         out.write_all(b"\n]}\n")
     })
+}
+
+fn write_polygon(
+    text: &mut Vec<u8>,
+    facet: facetflow_surface::Facet<'_>,
+    polygon: &Outline,
+) -> io::Result<()> {
+    let positions = |corners: &[Corner]| Vec::from_iter(corners.iter().map(|c| c.position));
+    text.extend(b"{\"gradient\": ");
+    serde_json::to_writer(&mut *text, &facet.gradient())?;
+    if facet.wraps() > 0 {
+        write!(text, ", \"part_of\": {}", facet.index())?;
+    }
+    text.extend(b", \"loops\": ");
+    serde_json::to_writer(&mut *text, &Vec::from_iter(polygon.loops().map(positions)))?;
+    let held = polygon.corners().iter().filter(|corner| corner.held);
+    let held: Vec<&[f64]> = held.map(|corner| &corner.position[..2]).collect();
+    if !held.is_empty() {
+        text.extend(b", \"held_edges\": ");
+        serde_json::to_writer(&mut *text, &held)?;
+    }
+    text.push(b'}');
+    Ok(())
 }

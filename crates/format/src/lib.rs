@@ -24,6 +24,7 @@ mod json;
 mod map;
 mod provenance;
 mod text;
+mod unused_gradients;
 
 pub use atomic::write_atomically;
 #[doc(hidden)]

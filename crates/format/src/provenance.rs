@@ -37,13 +37,16 @@ impl Provenance {
             return false;
         }
         let Some(window) = self.window else { return true };
-        (0..2).all(|axis| {
-            let along = || outline.corners().iter().map(|corner| corner.position[axis]);
-            let low = along().fold(f64::INFINITY, f64::min);
-            let high = along().fold(f64::NEG_INFINITY, f64::max);
-            let shift = ((low - window[axis]) / domain[axis]).floor() * domain[axis];
-            high - shift <= window[axis + 2]
-        })
+        // A facet that wraps the box has no outer loop, or two, and runs out of any window.
+        let outer_loops = outline.loops().count() - outline.holes();
+        outer_loops == 1
+            && (0..2).all(|axis| {
+                let along = || outline.corners().iter().map(|corner| corner.position[axis]);
+                let low = along().fold(f64::INFINITY, f64::min);
+                let high = along().fold(f64::NEG_INFINITY, f64::max);
+                let shift = ((low - window[axis]) / domain[axis]).floor() * domain[axis];
+                high - shift <= window[axis + 2]
+            })
     }
 
     /// The wafer as surface JSON writes it, or null.

@@ -46,6 +46,8 @@ pub struct FrameSummary {
     pub held_edges: usize,
     /// How the run came to this frame, if a run made it.
     pub stepping: Option<Stepping>,
+    /// How many of the facets wrap the box.
+    pub wrapping_facets: usize,
 }
 
 /// The account of a run's time-stepping, from its start to one frame.

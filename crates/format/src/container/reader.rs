@@ -106,24 +106,32 @@ impl Reader {
         let (head, additions): (Head, HeadAdditions) =
             stored::decode_grown(&payload, source.version)
                 .map_err(|fault| source.damage(records[0].start, &fault))?;
-        let counts = (head.facets as usize, head.sides as usize, 2 * additions.held_edges as usize);
+        let counts = [head.facets, head.sides, additions.wrapping_facets].map(|n| n as usize);
+        let held_sides = 2 * additions.held_edges as usize;
         let mut parts = head.into_parts().map_err(|cause| Error::read(&source.path, cause))?;
         let mut held = Vec::new();
         for record in &records[1..] {
             let (block, additions): (Block, BlockAdditions) =
                 stored::decode_grown(&source.payload(record)?, source.version)
                     .map_err(|fault| source.damage(record.start, &fault))?;
+            parts.wraps.0.extend(additions.wraps());
             held.extend(additions.held_sides);
             block
                 .append_to(&mut parts)
                 .ok_or_else(|| source.damage(record.start, "has lists that disagree"))?;
         }
-        if (parts.offset.len(), parts.sides.len(), held.len()) != counts {
+        if [parts.offset.len(), parts.sides.len(), parts.wraps.0.len()] != counts
+            || held.len() != held_sides
+        {
             return Err(source.damage(records[0].start, "miscounts the facets or their sides"));
         }
-        Surface::from_parts(parts)
+        let surface = Surface::from_parts(parts)
             .and_then(|surface| surface.with_held_sides(held))
-            .map_err(|error| Error::invalid(&source.path, format!("frame {index}: {error}")))
+            .map_err(|error| Error::invalid(&source.path, format!("frame {index}: {error}")))?;
+        if surface.junction_count() != self.index.summaries[index].junctions {
+            return Err(source.damage(records[0].start, "miscounts the endless edges"));
+        }
+        Ok(surface)
     }
 }
 

@@ -7,6 +7,7 @@ use std::io;
 use std::ops::Range;
 
 use bincode::config::{self, Configuration, Limit, LittleEndian, Varint};
+use facetflow_kernel::torus::Wrap;
 use facetflow_kernel::{FacetId, Lattice, Parts, Side};
 use facetflow_surface::Surface;
 use serde::{Deserialize, Serialize};
@@ -92,6 +93,8 @@ pub(super) struct HeadAdditions<'a> {
     pub held_edges: u32,
     #[serde(borrow)]
     stepping: Option<StoredStepping<'a>>,
+    pub wrapping_facets: u32,
+    endless_edges: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -115,7 +118,12 @@ impl<'a> HeadAdditions<'a> {
             volume_gained: stepping.volume_gained,
             imbalance: stepping.imbalance,
         };
-        Self { held_edges: surface.held_edge_count() as u32, stepping: stepping.map(stored) }
+        Self {
+            held_edges: surface.held_edge_count() as u32,
+            stepping: stepping.map(stored),
+            wrapping_facets: surface.parts().wraps.0.len() as u32,
+            endless_edges: (surface.edge_count() - 3 * surface.junction_count() / 2) as u32,
+        }
     }
 
     fn stepping(&self) -> Option<Stepping> {
@@ -159,15 +167,17 @@ impl<'a> Head<'a> {
     }
 
     pub fn summary(&self, additions: &HeadAdditions<'_>) -> FrameSummary {
+        let endless_sides = 2 * additions.endless_edges as usize;
         FrameSummary {
             time: self.time,
             domain: self.domain,
             facets: self.facets as usize,
             edges: self.sides as usize / 2,
-            junctions: self.sides as usize / 3,
+            junctions: (self.sides as usize).saturating_sub(endless_sides) / 3,
             events: owned(&self.events),
             held_edges: additions.held_edges as usize,
             stepping: additions.stepping(),
+            wrapping_facets: additions.wrapping_facets as usize,
         }
     }
 
@@ -213,6 +223,8 @@ pub(super) struct Block {
 pub(super) struct BlockAdditions {
     /// The sides of held edges, numbered across the whole frame.
     pub held_sides: Vec<u32>,
+    /// Each facet that wraps, with a band's winding, or zeros for a floor.
+    wraps: Vec<(u32, [i8; 2])>,
 }
 
 impl BlockAdditions {
@@ -220,7 +232,18 @@ impl BlockAdditions {
         let held = surface.held_sides();
         let before =
             |facet: usize| held.partition_point(|&side| side < surface.parts().first_side[facet]);
-        Self { held_sides: held[before(facets.start)..before(facets.end)].to_vec() }
+        let stored = |&(facet, wrap): &(FacetId, Wrap)| (facet.0, wrap.winding(0));
+        let wraps = surface.parts().wraps.0.iter();
+        Self {
+            held_sides: held[before(facets.start)..before(facets.end)].to_vec(),
+            wraps: wraps.filter(|(facet, _)| facets.contains(&facet.index())).map(stored).collect(),
+        }
+    }
+
+    pub fn wraps(&self) -> impl Iterator<Item = (FacetId, Wrap)> {
+        self.wraps.iter().map(|&(facet, winding)| {
+            (FacetId(facet), if winding == [0, 0] { Wrap::Both } else { Wrap::Along(winding) })
+        })
     }
 }
 

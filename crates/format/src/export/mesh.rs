@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::iter::{repeat, repeat_n};
 
-use earcut::Earcut;
 use facetflow_surface::{Facet, Outline, Surface};
 
 use super::tile::Tile;
+use super::triangulate::Triangulator;
 use crate::Provenance;
 
 /// Triangles, and the facets that they belong to.
@@ -58,28 +58,32 @@ impl<'a> Mesh<'a> {
         let mut triangles = Vec::new();
         let mut facets = Vec::with_capacity(surface.facet_count());
         let mut outline = Outline::default();
-        let mut earcut = Earcut::new();
-        let (mut points, mut holes, mut cut) = (Vec::new(), Vec::new(), Vec::<u32>::new());
+        let mut triangulator = Triangulator::default();
+        let mut points = Vec::new();
         for facet in surface.facets() {
-            facet.outline_into(&mut outline);
-            points.clear();
-            holes.clear();
-            for corners in outline.loops() {
-                holes.extend((!points.is_empty()).then_some(points.len() as u32));
-                let mut before = corners[corners.len() - 1].neighbour;
-                for corner in corners {
-                    points.push(
-                        welder.point([facet.index(), before, corner.neighbour], corner.position),
-                    );
-                    before = corner.neighbour;
+            let before = triangles.len();
+            facet.for_each_polygon(&mut outline, |polygon| {
+                points.clear();
+                for corners in polygon.loops() {
+                    let mut before = corners[corners.len() - 1].neighbour;
+                    for corner in corners {
+                        let around = [facet.index(), before, corner.neighbour];
+                        points.push(welder.point(around, corner.position));
+                        before = corner.neighbour;
+                    }
                 }
+                let cut = triangulator.triangles(polygon);
+                triangles.extend(cut.iter().map(|three| three.map(|at| points[at as usize])));
+            });
+            if facet.wraps() > 0 {
+                facet.outline_into(&mut outline);
             }
-            let [x0, y0, _] = outline.corners()[0].position;
-            let plan = outline.corners().iter().map(|c| [c.position[0] - x0, c.position[1] - y0]);
-            earcut.earcut(plan, &holes, &mut cut);
-            triangles
-                .extend(cut.as_chunks().0.iter().map(|three| three.map(|at| points[at as usize])));
-            facets.push(Measures::of(&outline, cut.len() / 3, provenance, surface.domain()));
+            facets.push(Measures::of(
+                &outline,
+                triangles.len() - before,
+                provenance,
+                surface.domain(),
+            ));
         }
         Self { surface, provenance, points: welder.points, triangles, facets }
     }

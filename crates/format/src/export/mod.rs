@@ -4,6 +4,7 @@ mod mesh;
 mod obj;
 mod stl;
 mod tile;
+mod triangulate;
 mod vtk;
 
 use std::io::{self, Write};

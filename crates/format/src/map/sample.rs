@@ -40,8 +40,9 @@ pub fn sample_window(
         let mut canvas =
             Canvas { pitch: map.pitch(), map: &mut map, probe, crossings: &mut crossings };
         for facet in surface.facets() {
-            facet.outline_into(&mut outline);
-            canvas.fill_images(&outline, facet.gradient(), window, surface.domain());
+            facet.for_each_polygon(&mut outline, |polygon| {
+                canvas.fill_images(polygon, facet.gradient(), window, surface.domain());
+            });
         }
     }
     map

@@ -1,11 +1,12 @@
-//! What version 2 stores: held edges, the account of the run, the crystal and the unit of time.
+//! What version 2 stores: held edges, wraps, the account of the run, the crystal and the unit of time.
 
 use facetflow_format::{
-    Crystal, Frame, Provenance, Reader, Stepping, Wafer, Writer, read_json, write_json,
+    Crystal, Frame, Provenance, Reader, Stepping, Wafer, Writer, read_json, sample, write_json,
 };
 use facetflow_surface::Surface;
 
 use crate::support::*;
+use crate::wraps::{floor, ridge};
 
 const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
 
@@ -81,6 +82,13 @@ fn a_stored_version_2_file_still_reads() {
     let path = format!("{FIXTURES}/version-2.facets");
     let mut reader = Reader::open(path).unwrap();
     assert_eq!(reader.provenance(), &of_a_wafer());
+    for (index, expected) in [floor(), ridge()].iter().enumerate() {
+        let stored = reader.frame(index).unwrap().surface;
+        assert_eq!(reader.summaries()[index].junctions, expected.junction_count());
+        assert_eq!(stored.facet(0).wraps(), 2 - index);
+        let [found, wanted] = [&stored, expected].map(|surface| sample(surface, 30, 20).heights);
+        assert!(found.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 1e-9));
+    }
     assert_last_frame_is_marked(&mut reader);
 }
 

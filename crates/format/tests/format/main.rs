@@ -10,3 +10,4 @@ mod maps;
 mod sampling;
 mod support;
 mod text;
+mod wraps;

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use facetflow_surface::{Corner, Outline, Surface};
+use facetflow_surface::{Outline, Surface};
 
 use super::points::Points;
 use crate::map::sample_window;
@@ -69,13 +69,6 @@ fn without_slivers(mut pending: Vec<Edge<u32>>, points: &Points) -> Vec<Edge<u32
     sides.into_iter().filter_map(edge).collect()
 }
 
-/// Each corner of a facet, with the junction at which its edge ends.
-fn sides(outline: &Outline) -> impl Iterator<Item = (&Corner, [f64; 3])> {
-    outline.loops().flat_map(|corners| {
-        corners.iter().zip(corners.iter().cycle().skip(1).map(|next| next.position))
-    })
-}
-
 struct Border {
     window: [f64; 4],
     resolution: f64,
@@ -91,7 +84,7 @@ impl Border {
         let mut outline = Outline::default();
         for facet in surface.facets() {
             facet.outline_into(&mut outline);
-            for (corner, end) in sides(&outline).filter(|(c, _)| facet.index() < c.neighbour) {
+            for (corner, end) in outline.edges().filter(|(c, _)| facet.index() < c.neighbour) {
                 let (left, right) = (facet.index() as u32, corner.neighbour as u32);
                 let ends = [corner.position, end];
                 let images = self.images(ends, domain).filter_map(|ends| self.clip(ends));
