@@ -124,16 +124,15 @@ impl Instance {
         velocities.is_some() && sums.is_some() && choose.is_some()
     }
 
-    /// `values` has room for what `function` writes.
+    /// `facets` points into a batch that is still borrowed, and `values` has room for what `function` writes.
     fn call_batch(
         &self,
         function: Option<abi::Batch>,
-        facets: &Facets<'_>,
+        facets: &abi::Facets,
         values: &mut [f64],
     ) -> Result<()> {
-        let facets = abi::Facets::lend(facets)?;
         call(function, |function, error| unsafe {
-            function(self.this, &facets, values.as_mut_ptr(), error)
+            function(self.this, facets, values.as_mut_ptr(), error)
         })
     }
 
@@ -145,12 +144,12 @@ impl Instance {
         facets: &Facets<'_>,
         values: &mut [f64],
     ) -> Result<()> {
-        let Some(notes) = &self.notes else { return self.call_batch(function, facets, values) };
-        abi::Facets::lend(facets)?;
+        let lent = abi::Facets::lend(facets)?;
+        let Some(notes) = &self.notes else { return self.call_batch(function, &lent, values) };
         let length = values.len();
         let answer = |facets: &Facets<'_>| {
             let mut values = vec![f64::NAN; length];
-            self.call_batch(function, facets, &mut values).ok()?;
+            self.call_batch(function, &abi::Facets::lend(facets).ok()?, &mut values).ok()?;
             Some(values.into_iter().map(f64::to_bits).collect())
         };
         let search = || unasked::read_by_law(facets, self.needs, self.is_rust(), answer);
@@ -167,7 +166,7 @@ impl Instance {
         if inputs.iter().any(may_crash) {
             return Err(advice(inputs));
         }
-        let outcome = self.call_batch(function, facets, values);
+        let outcome = self.call_batch(function, &lent, values);
         if outcome.is_ok() && values.iter().all(|value| value.is_finite()) {
             if !inputs.is_empty() {
                 notes.all().insert(advice(inputs));
