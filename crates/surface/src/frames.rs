@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use crate::Surface;
 use crate::held::owner;
-use facetflow_kernel::{FacetId, Image, Parts, Side, minus, plus};
+use facetflow_kernel::torus::BoxChart;
+use facetflow_kernel::{FacetId, Image, Parts, Side, SideId, minus, plus};
 
 impl Surface {
     /// Renumbers facets along a Hilbert curve, so that neighbours lie close in memory.
@@ -91,7 +92,31 @@ impl Surface {
                 side.image = minus(plus(side.image, own), moves[side.neighbour]);
             }
         }
+        recentre_loops(&mut parts);
         Self { parts, chart, held }
+    }
+}
+
+/// The loops of a facet that wraps can drift apart by whole periods of it, and are brought back
+/// one by one.
+fn recentre_loops(parts: &mut Parts) {
+    let chart = BoxChart::new(&parts.lattice.periods);
+    let mut moves = Vec::new();
+    for &(facet, wrap) in &parts.wraps.0 {
+        let ring = parts.closed_ring(facet.index());
+        let line = |side: usize| parts.line(parts.plane(facet.index()), &ring.sides[side]);
+        for (sides, _) in ring.loops().filter(|(sides, _)| sides.len() > 1) {
+            let away = wrap.periods_in(chart.place(line(sides.start).meet(&line(sides.start + 1))));
+            for side in sides.map(SideId::new).filter(|_| away != [0, 0]) {
+                let first_of_neighbour = parts.first_side[ring.sides[side].neighbour];
+                let twin = parts.twin(facet, side).map(|twin| first_of_neighbour + twin.0);
+                moves.push((parts.first_side[facet] + side.0, minus([0, 0], away)));
+                moves.extend(twin.map(|twin| (twin, away)));
+            }
+        }
+    }
+    for (side, shift) in moves {
+        parts.sides[side as usize] = parts.sides[side as usize].shifted(shift);
     }
 }
 

@@ -4,7 +4,7 @@
 //! images that are each other's opposite. The work is in proportion to the linked rings' sides.
 
 use facetflow_kernel::torus::{Boundary, Region, Wrap};
-use facetflow_kernel::{FacetId, Image, Line, Parts, Side, SideId, minus, plus, times};
+use facetflow_kernel::{FacetId, Image, Line, Parts, Side, SideId, minus, plus};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
@@ -40,8 +40,8 @@ struct Placement {
     /// Brings the side into its piece's frame.
     shift: Image,
     twin: SideId,
-    /// Its winding if it is endless, or else zero.
-    endless: Image,
+    /// How it wraps, if it is endless.
+    endless: Option<Wrap>,
 }
 
 impl KineticMesh {
@@ -137,7 +137,9 @@ impl KineticMesh {
                         }
                         side.neighbour = other_ids[twin.piece];
                         side.image = minus(side.image, twin.shift);
-                        side.image = minus(side.image, periods_in(side.image, endless));
+                        let periods =
+                            endless.map(|band| band.periods_in(side.image.map(f64::from)));
+                        side.image = minus(side.image, periods.unwrap_or([0, 0]));
                     } else {
                         mesh.set_neighbour(side.neighbour, twin, facet, minus([0, 0], side.image));
                     }
@@ -155,12 +157,6 @@ impl KineticMesh {
     }
 }
 
-/// The whole number of windings that is nearest to a move; none if the winding is zero.
-fn periods_in(image: Image, winding: Image) -> Image {
-    let [[x, y], [i, j]] = [image, winding].map(|boxes| boxes.map(f64::from));
-    times(((x * i + y * j) / (i * i + j * j).max(1.0)).round() as i8, winding)
-}
-
 fn sort(view: View<'_>, facet: FacetId, tick: Tick) -> Result<Sorted, Breach> {
     let ring = view.linked(facet).expect("the facet is listed as linked");
     let plane = view.plane(facet);
@@ -171,7 +167,7 @@ fn sort(view: View<'_>, facet: FacetId, tick: Tick) -> Result<Sorted, Breach> {
         piece: usize::MAX,
         shift: [0, 0],
         twin: SideId(0),
-        endless: [0, 0],
+        endless: None,
     };
     let mut placements = vec![unplaced; ring.links().len()];
     let mut boundary = Boundary::new(&view.parts().lattice.periods);
@@ -191,7 +187,7 @@ fn sort(view: View<'_>, facet: FacetId, tick: Tick) -> Result<Sorted, Breach> {
             }
             let (twin, image) =
                 view.twin(facet, side).ok_or_else(|| breach(Invariant::SideHasTwin, side))?;
-            let endless = if link.next == side { link.shift } else { [0, 0] };
+            let endless = (link.next == side).then_some(Wrap::Along(link.shift));
             placements[side] =
                 Placement { side: Side { image, ..link.side }, piece: 0, shift, twin, endless };
             lines.push(view.line(plane, &link.side.shifted(shift)).at_tick(tick));

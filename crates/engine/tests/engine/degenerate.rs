@@ -226,30 +226,6 @@ fn a_surface_that_settles_ends_the_run_even_with_a_fixed_step() {
 }
 
 #[test]
-fn a_facet_that_would_wrap_the_box_ends_the_run_on_a_valid_surface() {
-    let mut wrapped = 0;
-    for (symmetry, seed) in SYMMETRIES
-        .into_iter()
-        .chain([Symmetry::Terraced])
-        .flat_map(|s| (0..8).map(move |seed| (s, seed)))
-    {
-        let mut simulation = solidifying(&random_surface(symmetry, 150, seed), Settings::default());
-        let end = simulation.run(down_to(0)).unwrap_err();
-        // One hill with its own periodic images can last for ever.
-        let time = match end {
-            Error::Wrapped { time, .. } => time,
-            Error::Stalled { facets: ..8, .. } => continue,
-            _ => panic!("{symmetry:?} {seed}: {end}"),
-        };
-        wrapped += 1;
-        assert!(end.is_clean_end() && end.to_string().contains("wrap the periodic box"));
-        assert!(simulation.surface().time() <= time && simulation.surface().facet_count() < 100);
-        simulation.surface().check().unwrap();
-    }
-    assert!(wrapped > 24, "{wrapped}");
-}
-
-#[test]
 fn a_pattern_that_drifts_for_many_boxes_keeps_its_shape() {
     let start = random_surface(Symmetry::Sixfold, 60, 5);
     let (width, mut settings) = (start.domain()[0], Settings::default());

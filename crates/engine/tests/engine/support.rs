@@ -124,3 +124,20 @@ pub fn roughness(surface: &Surface) -> f64 {
     let mean = heights.iter().sum::<f64>() / heights.len() as f64;
     (heights.iter().map(|z| (z - mean).powi(2)).sum::<f64>() / heights.len() as f64).sqrt()
 }
+
+/// The height over a place of the highest pyramid of a surface's sloping orientations, with these tips
+/// and their periodic images.
+pub fn envelope(surface: &Surface, tips: &[[f64; 3]], [x, y]: [f64; 2]) -> f64 {
+    let [width, depth] = surface.domain();
+    let faces = || surface.gradients().iter().filter(|&&gradient| gradient != [0.0; 2]);
+    let mut highest = f64::NEG_INFINITY;
+    for &[east, north, top] in tips {
+        for image in 0..9 {
+            let east = east + f64::from(image / 3 - 1) * width;
+            let north = north + f64::from(image % 3 - 1) * depth;
+            let heights = faces().map(|[p, q]| top + p * (x - east) + q * (y - north));
+            highest = highest.max(heights.fold(f64::INFINITY, f64::min));
+        }
+    }
+    highest
+}

@@ -132,15 +132,8 @@ impl Boundary {
         let Some(wrap) = region.wrap else { return };
         for placed in &mut region.loops {
             let start = self.chart.place(self.corner(self.loops[placed.index].edges.start));
-            let [x, y] = [0, 1].map(|axis| start[axis] + f64::from(placed.shift[axis]) - 0.5);
-            let away = match wrap {
-                Wrap::Both => [x, y].map(|boxes| boxes.round() as i8),
-                Wrap::Along(winding) => {
-                    let [i, j] = winding.map(f64::from);
-                    times(((x * i + y * j) / (i * i + j * j)).round() as i8, winding)
-                }
-            };
-            placed.shift = minus(placed.shift, away);
+            let place = [0, 1].map(|axis| start[axis] + f64::from(placed.shift[axis]) - 0.5);
+            placed.shift = minus(placed.shift, wrap.periods_in(place));
         }
     }
 

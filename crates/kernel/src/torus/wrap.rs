@@ -12,6 +12,17 @@ pub enum Wrap {
 }
 
 impl Wrap {
+    /// The whole number of the facet's periods that is nearest to a vector in box coordinates.
+    pub fn periods_in(self, [x, y]: [f64; 2]) -> Image {
+        match self {
+            Self::Both => [x, y].map(|boxes| boxes.round() as i8),
+            Self::Along(winding) => {
+                let [i, j] = winding.map(f64::from);
+                times(((x * i + y * j) / (i * i + j * j)).round() as i8, winding)
+            }
+        }
+    }
+
     /// The winding of the loop with this place in the ring.
     #[inline]
     pub fn winding(self, rank: usize) -> Image {

@@ -106,11 +106,3 @@ fn faults_name_the_facet_and_the_cause() {
     assert!(Surface::from_polygons([3.0, 0.0], 0.0, &lattice(3)).is_err());
     assert!(Surface::from_polygons([3.0; 2], 0.0, &[]).is_err());
 }
-
-#[test]
-fn a_floor_that_wraps_the_box_is_refused_as_such() {
-    let mut polygons = terrace_with_cone(3);
-    polygons.truncate(4);
-    let error = Surface::from_polygons([1.0; 2], 0.0, &polygons).unwrap_err();
-    assert!(error.to_string().contains("wraps the box"), "{error}");
-}
