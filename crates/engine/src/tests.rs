@@ -91,17 +91,16 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                     .iter()
                     .map(|&facet| view.record(facet).forecast.time)
                     .fold(TICKS as f64, f64::min);
-                // An instant may be performed in parts; the mesh is whole after the last.
-                if next > now * (1.0 + 1e-14) {
+                // An instant may be performed in parts; the mesh is whole after the last. A linked
+                // ring is whole only at a pause.
+                let is_stored = facets.iter().all(|&facet| view.linked(facet).is_none());
+                if is_stored && next > now * (1.0 + 1e-14) {
                     Surface::from_parts(snapshot(view, &facets, 0.5 * (now + next))).unwrap();
                     audited.fetch_add(1, Ordering::Relaxed);
                 }
             }));
-            while simulation.steps() < 8 {
-                match simulation.step(Goal::default()) {
-                    Err(crate::Error::Wrapped { .. }) => break,
-                    outcome => outcome.unwrap(),
-                }
+            while simulation.steps() < 8 && simulation.surface().parts().wraps.is_empty() {
+                simulation.step(Goal::default()).unwrap();
             }
             performed += simulation.take_counts().iter().map(|count| count.1).sum::<u64>();
         }

@@ -16,6 +16,8 @@ pub(super) struct Question<'a> {
     pub alternatives: &'a [Alternative],
     pub place: [f64; 3],
     pub tick: f64,
+    /// The policy's random draw.
+    pub random: f64,
     pub strip_length: &'a dyn Fn(&StripLayer) -> f64,
     pub is_neutral: &'a dyn Fn(&Alternative, Forest<'_>) -> bool,
 }
@@ -69,7 +71,7 @@ impl PolicyChoices {
         let mut event = Event::default();
         event.time = clock.time(question.tick);
         event.position = clock.position(question.place, question.tick);
-        event.random = draw(context.seed, question.tick, event.position, lattice.domain);
+        event.random = question.random;
         event.normal = &arrays.normal;
         event.velocity = &arrays.velocity;
         event.resolutions = &arrays.resolutions;
@@ -91,11 +93,13 @@ impl PolicyChoices {
 ///
 /// Tied facets give one instant and one place with different last bits, and which of them is asked
 /// depends on the tiles. So both are taken to a grid, shifted off the round numbers of a lattice.
-fn draw(seed: u64, tick: f64, [x, y, _]: [f64; 3], [width, height]: [f64; 2]) -> f64 {
+pub(super) fn draw_at(context: &Context<'_>, lattice: &Lattice, place: [f64; 3], tick: f64) -> f64 {
     const CELLS: u64 = 1 << 24;
     let cell = |share: f64| (share * CELLS as f64 + std::f64::consts::FRAC_1_PI) as u64 % CELLS;
+    let [x, y, _] = context.clock.position(place, tick);
+    let [width, height] = lattice.domain;
     let cells = [tick / TICKS as f64, x / width, y / height].map(cell);
-    uniform(cells.into_iter().fold(seed, scramble))
+    uniform(cells.into_iter().fold(context.seed, scramble))
 }
 
 /// The arrays behind the [`Event`] that a policy sees.

@@ -9,7 +9,7 @@
 //! The search and the policy's question are those of a real event, so the answer is the same.
 
 use facetflow_kernel::surgery::{Alternative, Forest, PointId, Sector, SheetId, StripLayer};
-use facetflow_kernel::{Lattice, Line, Plane, cross, turn};
+use facetflow_kernel::{Lattice, Line, Plane, cross, scramble, turn, uniform};
 
 use super::choice::{PolicyChoices, Question};
 use super::context::Context;
@@ -133,6 +133,7 @@ impl Preview {
             alternatives: &self.alternatives[..self.count],
             place,
             tick: 0.0,
+            random: uniform(scramble(context.seed, 0)),
             strip_length: &|layer| ray_length(layer.normal),
             is_neutral: &keeps_neighbours,
         };

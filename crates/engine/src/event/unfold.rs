@@ -20,7 +20,7 @@ use facetflow_kernel::surgery::{
 };
 
 use super::builder::PatchBuilder;
-use super::choice::{PolicyChoices, Question, unit};
+use super::choice::{PolicyChoices, Question, draw_at, unit};
 use super::collapse::VanishedEdge;
 use super::context::Context;
 use super::interrupt::Abort;
@@ -178,16 +178,20 @@ impl EventSurroundings<'_, '_, '_> {
         }
         let builder = &*self.builder;
         let vanished_edges = self.vanished_edges;
+        let lattice = &builder.mesh.view().parts().lattice;
+        let place = builder.place_of(point);
+        let tick = builder.state.time.rough;
         let question = Question {
             alternatives,
-            place: builder.place_of(point),
-            tick: builder.state.time.rough,
+            place,
+            tick,
+            random: draw_at(self.context, lattice, place, tick),
             strip_length: &|layer| builder.length_of(layer),
             is_neutral: &|alternative, forest| {
                 is_neutral(vanished_edges, point, alternative, forest)
             },
         };
-        Ok(self.choices.ask(self.context, &builder.mesh.view().parts().lattice, question)?)
+        Ok(self.choices.ask(self.context, lattice, question)?)
     }
 }
 

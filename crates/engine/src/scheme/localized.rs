@@ -31,9 +31,24 @@ impl Step<'_> {
         let most = if self.is_last && refinement < 2.0 { PAUSES_BEFORE_GOAL } else { PAUSES };
         let is_whole = self.evaluator.needs.any(Needs::WHOLE_SURFACE);
         let share = (1.0 / refinement).min(if is_whole { WHOLE_SURFACE_SHARE } else { 1.0 });
-        let wanted = if self.accounting.in_volume { 1 } else { (most * share).round() as u32 };
+        let wanted = if self.accounting.in_volume || self.is_steady_floor(workspace) {
+            1
+        } else {
+            (most * share).round() as u32
+        };
         let pauses = 1 << wanted.max(1).ilog2();
         self.sweep_breaking_ties(workspace, None, TICKS / pauses)
+    }
+
+    /// Whether a facet wraps or is linked, and no velocity has changed in the last step, not even at a
+    /// join or a split. A pause would then cost a pass over the floor and change nothing.
+    fn is_steady_floor(&self, workspace: &Workspace) -> bool {
+        let is_steady = |(last, now): (&VelocityHistory, &Reading)| last.read == now.velocity;
+        let is_long = |ends: &[u32; 2]| (ends[1] - ends[0]) as usize > self.most_unlinked_sides();
+        self.last_dt > 0.0
+            && !self.histories.is_empty()
+            && self.histories.iter().zip(&workspace.readings).all(is_steady)
+            && (!self.parts.wraps.is_empty() || self.parts.first_side.array_windows().any(is_long))
     }
 
     /// Takes the step at the velocities already given, with a pause every so many ticks.
