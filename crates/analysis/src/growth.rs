@@ -8,12 +8,13 @@ use crate::run::{Moment, Run};
 use crate::table::rows::FitRow;
 use crate::{Estimate, GrowthLaw, Options};
 
-type Measure = fn(&Totals) -> f64;
+/// None for a frame that has no such length, as a single plane has none.
+type Measure = fn(&Totals) -> Option<f64>;
 
 const LENGTHS: [(&str, Measure); 3] = [
-    ("length", Totals::length),
+    ("length", |totals| (totals.edges > 0).then(|| totals.length())),
     ("edge-spacing", Totals::edge_spacing),
-    ("roughness", |totals| totals.roughness),
+    ("roughness", |totals| (!totals.is_flat()).then_some(totals.roughness)),
 ];
 
 /// The name in `summary.parquet` of a length's exponential rate in the time t/n_z.
@@ -44,7 +45,7 @@ pub fn fit_all(runs: &[&mut Run], options: &Options) -> Vec<Fitted> {
         let observe = |frame: &Moment| {
             let totals = frame.totals.as_ref()?;
             let (time, facets) = (frame.summary.time, totals.facets as f64);
-            Some(Observed { time, length: measure(totals), facets })
+            Some(Observed { time, length: measure(totals)?, facets })
         };
         let frames: Vec<Vec<Observed>> = runs
             .iter()

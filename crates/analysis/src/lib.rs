@@ -13,6 +13,7 @@
 //! ```
 
 mod analyze;
+mod band;
 mod bins;
 mod distribution;
 mod ensemble;

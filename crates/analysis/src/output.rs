@@ -94,6 +94,8 @@ impl Output {
                 centroid_y: shape.centroid[1].rem_euclid(depth),
                 gradient_x,
                 gradient_y,
+                wraps: shape.wraps.into(),
+                width: shape.width(),
             }
         })
     }
@@ -113,6 +115,7 @@ impl Output {
                 neighbour: link.neighbour,
                 length: link.length,
                 convex: link.convex,
+                endless: link.endless,
             })
         };
         let (facets, edges) = rayon::join(

@@ -138,7 +138,7 @@ impl Run {
             area: sums.area,
             projected_area: sums.projected_area,
             length: frame.totals.map(|totals| totals.length()),
-            edge_spacing: frame.totals.map(|totals| totals.edge_spacing()),
+            edge_spacing: frame.totals.and_then(|totals| totals.edge_spacing()),
             hills: frame.reliefs[0],
             pits: frame.reliefs[1],
             held_edges: Some(frame.summary.held_edges as u64),

@@ -39,6 +39,8 @@ statistics! {
     PerimeterBySides = "perimeter-by-sides",
     /// Density of ℓ/⟨ℓ⟩: series `all`, `ridge` and `valley`.
     EdgeLength = "edge-length",
+    /// Density of the projected widths of the facets that wrap the box one way, over their mean.
+    BandWidth = "band-width",
     /// Density of the facets' mean heights, as (h − ⟨h⟩)/W.
     MeanHeight = "mean-height",
     /// Share of the facets with n sides.
@@ -99,6 +101,7 @@ impl Statistic {
     pub fn is_density(self) -> bool {
         use Statistic::*;
         matches!(self, Area | Perimeter | AreaBySides | PerimeterBySides | EdgeLength | MeanHeight)
+            || self == BandWidth
             || Self::OF_RELIEF.as_flattened().contains(&self)
     }
 

@@ -4,7 +4,7 @@ use arrow::array::AsArray;
 use arrow::datatypes::{Float64Type, Int32Type, Int64Type};
 use facetflow::analysis;
 use facetflow::format::Provenance;
-use facetflow::surface::{Corner, Outline, Surface};
+use facetflow::surface::{Outline, Surface};
 
 use crate::arrays::Arrays;
 
@@ -32,32 +32,22 @@ pub fn facets(surface: &Surface, provenance: &Provenance) -> Arrays {
     arrays
 }
 
-/// Visits each corner of each facet, with the one after it in its loop.
-fn each_corner(surface: &Surface, mut visit: impl FnMut(usize, &Corner, &Corner)) {
-    let mut outline = Outline::default();
-    for facet in surface.facets() {
-        facet.outline_into(&mut outline);
-        for corners in outline.loops() {
-            for (corner, next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
-                visit(facet.index(), corner, next);
-            }
-        }
-    }
-}
-
 /// The rows of `edges.parquet`, with the two ends of each edge.
 pub fn edges(surface: &Surface) -> Arrays {
     let mut edges = Vec::with_capacity(surface.edge_count());
-    each_corner(surface, |facet, corner, next| {
-        if facet < corner.neighbour && !corner.held {
-            edges.push((facet, *corner, next.position));
-        }
-    });
+    let mut outline = Outline::default();
+    for facet in surface.facets() {
+        facet.outline_into(&mut outline);
+        let own =
+            outline.edges().filter(|(start, _)| facet.index() < start.neighbour && !start.held);
+        edges.extend(own.map(|(start, end)| (facet.index(), *start, end)));
+    }
     let mut arrays = Arrays::default();
     arrays.add("facet", edges.iter().map(|(facet, ..)| *facet));
     arrays.add("neighbour", edges.iter().map(|(_, start, _)| start.neighbour));
     arrays.add("length", edges.iter().map(|(_, start, _)| start.length));
     arrays.add("convex", edges.iter().map(|(_, start, _)| start.convex));
+    arrays.add("endless", edges.iter().map(|(_, start, _)| start.endless));
     for (axis, name) in ["start_x", "start_y", "start_z"].into_iter().enumerate() {
         arrays.add(name, edges.iter().map(|(_, start, _)| start.position[axis]));
     }
@@ -70,11 +60,18 @@ pub fn edges(surface: &Surface) -> Arrays {
 /// Each triple junction within the box, with its facets counter-clockwise from the lowest index.
 pub fn junctions(surface: &Surface) -> Arrays {
     let mut junctions = Vec::with_capacity(surface.junction_count());
-    each_corner(surface, |facet, corner, next| {
-        if facet < corner.neighbour.min(next.neighbour) {
-            junctions.push((next.position, [facet, corner.neighbour, next.neighbour]));
+    let mut outline = Outline::default();
+    for facet in surface.facets() {
+        facet.outline_into(&mut outline);
+        for corners in outline.loops() {
+            for (corner, next) in corners.iter().zip(corners.iter().cycle().skip(1)) {
+                if !corner.endless && facet.index() < corner.neighbour.min(next.neighbour) {
+                    junctions
+                        .push((next.position, [facet.index(), corner.neighbour, next.neighbour]));
+                }
+            }
         }
-    });
+    }
     let [width, depth] = surface.domain();
     let mut arrays = Arrays::default();
     arrays.add("x", junctions.iter().map(|([x, ..], _)| x.rem_euclid(width)));
@@ -91,6 +88,12 @@ pub fn polygons(surface: &Surface) -> Arrays {
     let polygons = surface.to_polygons();
     let loops = || polygons.iter().flat_map(|polygon| &polygon.loops);
     let mut arrays = Arrays::default();
+    let mut owners = Vec::with_capacity(polygons.len());
+    let mut outline = Outline::default();
+    for facet in surface.facets() {
+        facet.for_each_polygon(&mut outline, |_| owners.push(facet.index()));
+    }
+    arrays.add("facet", owners);
     arrays.add("gradient", polygons.iter().map(|polygon| polygon.gradient));
     arrays.add("vertices", loops().flatten().copied());
     arrays.add("loop_start", starts(loops().map(Vec::len)));

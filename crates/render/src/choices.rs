@@ -36,6 +36,8 @@ choice! {
         PerimeterBySides,
         /// Distribution of scaled edge length, ridges and valleys apart
         EdgeLength,
+        /// Distribution of the widths of bands, such as the sides of endless ridges
+        BandWidth,
         /// Distribution of the facets' mean heights
         MeanHeight,
         /// Distribution of side count

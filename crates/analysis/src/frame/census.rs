@@ -1,10 +1,16 @@
 //! The measures of every facet and edge, and their totals.
 //!
 //! A held edge is no edge and no side here: its two ends count as one junction of four.
+//!
+//! The box sets the size of a facet that wraps it. So such a facet counts in totals, but only the
+//! others, the *bounded* ones, in the statistics of a facet's size and sides.
 
 use facetflow_format::Provenance;
 use facetflow_surface::{Corner, Outline, Surface};
 use rayon::prelude::*;
+
+use crate::band;
+use crate::interval::mean;
 
 const CHUNK: usize = 4096;
 
@@ -20,6 +26,10 @@ pub struct Shape {
     first_link: usize,
     pub sides: u32,
     pub holes: u32,
+    /// In how many directions it wraps the box.
+    pub wraps: u8,
+    /// The length of one period of a facet that wraps one way, and zero for any other.
+    period: f64,
     /// False for a facet that a scan's border cuts.
     pub measured: bool,
 }
@@ -30,6 +40,7 @@ pub struct Link {
     pub length: f64,
     pub neighbour: u32,
     pub convex: bool,
+    pub endless: bool,
 }
 
 /// Sums and means over the measured facets.
@@ -44,22 +55,40 @@ pub struct Totals {
     pub edge_length: f64,
     pub mean_height: f64,
     pub roughness: f64,
+    pub bands: u64,
+    /// Their periods, added up.
+    pub band_length: f64,
+}
+
+/// Means over the measured facets that do not wrap.
+#[derive(Clone, Copy, Debug)]
+pub struct Bounded {
+    pub facets: u64,
+    pub mean_area: f64,
+    pub mean_perimeter: f64,
 }
 
 impl Totals {
-    pub fn mean_area(&self) -> f64 {
-        self.area / self.facets as f64
-    }
-
-    /// Projected area for each unit of edge length.
-    pub fn edge_spacing(&self) -> f64 {
+    /// Projected area for each unit of edge length. A single plane has none.
+    pub fn edge_spacing(&self) -> Option<f64> {
         // An edge on a scan's rim has a measured facet on one side only, and counts half.
-        2.0 * self.projected_area / self.perimeter
+        (self.perimeter > 0.0).then(|| 2.0 * self.projected_area / self.perimeter)
     }
 
-    /// L, the square root of the mean projected area.
+    /// L, such that the area is covered if each band is L wide and each other facet L by L. With no
+    /// bands it is the square root of the mean projected area; with only bands, their mean width.
     pub fn length(&self) -> f64 {
-        (self.projected_area / self.facets as f64).sqrt()
+        let Self { projected_area: area, band_length, .. } = *self;
+        let others = (self.facets - self.bands) as f64;
+        if self.bands == 0 {
+            return (area / others).sqrt();
+        }
+        2.0 * area / (band_length + (band_length * band_length + 4.0 * others * area).sqrt())
+    }
+
+    /// Whether the heights differ by no more than rounding.
+    pub fn is_flat(&self) -> bool {
+        self.roughness <= 1e-9 * self.length()
     }
 }
 
@@ -86,9 +115,10 @@ impl Census {
         jobs.into_par_iter().for_each(|(start, shapes, mut first_link, links)| {
             let (mut outline, mut links) = (Outline::default(), links.iter_mut());
             for (index, shape) in (start..).zip(shapes) {
-                surface.facet(index).outline_into(&mut outline);
+                let facet = surface.facet(index);
+                facet.outline_into(&mut outline);
                 let measured = provenance.is_measured(&outline, surface.domain());
-                *shape = Shape { first_link, measured, ..Shape::of(&outline) };
+                *shape = Shape { first_link, measured, ..Shape::of(&outline, facet.wraps()) };
                 first_link += shape.sides as usize;
                 for (corner, link) in sides(&outline).zip(&mut links) {
                     *link = Link::of(corner);
@@ -102,6 +132,20 @@ impl Census {
 
     pub fn measured(&self) -> impl Iterator<Item = (usize, &Shape)> + Clone {
         self.shapes.iter().enumerate().filter(|(_, shape)| shape.measured)
+    }
+
+    /// The measured facets that do not wrap.
+    pub fn bounded(&self) -> impl Iterator<Item = &Shape> + Clone {
+        self.shapes.iter().filter(|shape| shape.is_bounded())
+    }
+
+    /// None if they have no area.
+    pub fn bounded_means(&self) -> Option<Bounded> {
+        Some(Bounded {
+            facets: self.bounded().count() as u64,
+            mean_area: mean(self.bounded().map(|shape| shape.area)).filter(|&area| area > 0.0)?,
+            mean_perimeter: mean(self.bounded().map(|shape| shape.perimeter))?,
+        })
     }
 
     pub fn links(&self, shape: &Shape) -> &[Link] {
@@ -130,6 +174,8 @@ impl Census {
             totals.area += shape.area;
             totals.projected_area += shape.projected_area;
             totals.perimeter += shape.perimeter;
+            totals.bands += u64::from(shape.wraps == 1);
+            totals.band_length += shape.period;
             volume += shape.projected_area * (shape.centroid[2] - datum);
         }
         if totals.projected_area <= 0.0 {
@@ -173,12 +219,23 @@ fn sides(outline: &Outline) -> impl Iterator<Item = &Corner> {
 
 impl Link {
     fn of(corner: &Corner) -> Link {
-        Link { length: corner.length, neighbour: corner.neighbour as u32, convex: corner.convex }
+        let Corner { length, convex, endless, .. } = *corner;
+        Link { length, neighbour: corner.neighbour as u32, convex, endless }
     }
 }
 
 impl Shape {
-    fn of(outline: &Outline) -> Shape {
+    pub fn is_bounded(&self) -> bool {
+        self.measured && self.wraps == 0
+    }
+
+    /// The mean width, seen from above, of a facet that wraps one way.
+    pub fn width(&self) -> Option<f64> {
+        (self.wraps == 1).then(|| self.projected_area / self.period)
+    }
+
+    fn of(outline: &Outline, wraps: usize) -> Shape {
+        let [east, north] = if wraps == 1 { band::period(outline) } else { [0.0; 2] };
         // Rounding can take a facet that is about to vanish just below zero.
         Shape {
             area: outline.area().max(0.0),
@@ -187,7 +244,9 @@ impl Shape {
             centroid: outline.centroid(),
             relief: outline.relief(),
             sides: sides(outline).count() as u32,
-            holes: outline.loops().count() as u32 - 1,
+            holes: outline.holes() as u32,
+            wraps: wraps as u8,
+            period: east.hypot(north),
             ..Shape::default()
         }
     }

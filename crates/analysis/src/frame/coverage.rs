@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use facetflow_format::Provenance;
-use facetflow_surface::{Corner, Outline, Surface};
+use facetflow_surface::{Corner, Facet, Outline, Surface};
 
 use super::Census;
 
@@ -20,7 +20,7 @@ pub struct Cover {
 
 pub fn measure(surface: &Surface, census: &Census, provenance: &Provenance) -> Vec<Cover> {
     let areas = match provenance.window {
-        Some(window) => areas_within(surface, census, window),
+        Some(window) => areas_within(surface, window),
         None => census.shapes.iter().map(|shape| shape.projected_area).collect(),
     };
     let total: f64 = areas.iter().sum();
@@ -55,27 +55,24 @@ impl Cover {
     }
 }
 
-/// Each facet's projected area inside the window. The largest takes what the others leave, since
-/// a floor that wraps the box has no outer loop to clip.
-fn areas_within(surface: &Surface, census: &Census, window: [f64; 4]) -> Vec<f64> {
+/// Each facet's projected area inside the window.
+fn areas_within(surface: &Surface, window: [f64; 4]) -> Vec<f64> {
     let domain = surface.domain();
     // Beyond one box, a window shows nothing new.
     let [x1, y1] = [0, 1].map(|k| window[k + 2].min(window[k] + domain[k]));
     let window = [window[0], window[1], x1, y1];
-    let size = |facet: &usize| census.shapes[*facet].projected_area;
-    let largest = (0..surface.facet_count()).max_by(|a, b| size(a).total_cmp(&size(b)));
-    let mut areas = vec![0.0; surface.facet_count()];
     let mut outline = Outline::default();
-    for facet in surface.facets().filter(|facet| Some(facet.index()) != largest) {
-        facet.outline_into(&mut outline);
-        let loops = outline.loops().map(|corners| loop_area_within(corners, window, domain));
-        areas[facet.index()] = loops.sum::<f64>().max(0.0);
-    }
-    if let Some(largest) = largest {
-        let whole = (x1 - window[0]) * (y1 - window[1]);
-        areas[largest] = (whole - areas.iter().sum::<f64>()).max(0.0);
-    }
-    areas
+    let area_within = |facet: Facet<'_>| {
+        let mut area = 0.0;
+        facet.for_each_polygon(&mut outline, |polygon| {
+            area += polygon
+                .loops()
+                .map(|corners| loop_area_within(corners, window, domain))
+                .sum::<f64>();
+        });
+        area.max(0.0)
+    };
+    surface.facets().map(area_within).collect()
 }
 
 /// The signed area that a loop's periodic images have inside the window.

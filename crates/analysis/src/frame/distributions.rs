@@ -49,21 +49,29 @@ impl Histograms {
         reliefs: &[Vec<Hill>; 2],
         divisor: &mut dyn FnMut(Statistic, f64) -> f64,
     ) -> Histograms {
-        let shapes = || census.measured().map(|(_, shape)| shape);
-        let class = |sides: u32| sides.clamp(3, 13) as usize - 3;
-        let area = divisor(AreaBySides, totals.mean_area());
-        let perimeter = divisor(PerimeterBySides, totals.perimeter / totals.facets as f64);
-        let length = divisor(EdgeLength, totals.edge_length / totals.edges as f64);
-
         let mut histograms = Histograms::default();
-        let areas = shapes().map(|shape| (class(shape.sides), shape.area / area));
-        histograms.count(AreaBySides, SIDE_CLASSES, areas);
-        let perimeters = shapes().map(|s| (class(s.sides), s.perimeter / perimeter));
-        histograms.count(PerimeterBySides, SIDE_CLASSES, perimeters);
-        let lengths = census.edges().map(|(_, e)| (usize::from(e.convex), e.length / length));
-        histograms.count(EdgeLength, EDGE_CLASSES, lengths);
-        // A scan may hold nothing whole but one level terrace.
-        if totals.roughness > 1e-9 * totals.length() {
+        if let Some(means) = census.bounded_means() {
+            let class = |sides: u32| sides.clamp(3, 13) as usize - 3;
+            let area = divisor(AreaBySides, means.mean_area);
+            let areas = census.bounded().map(|shape| (class(shape.sides), shape.area / area));
+            histograms.count(AreaBySides, SIDE_CLASSES, areas);
+            let perimeter = divisor(PerimeterBySides, means.mean_perimeter);
+            let perimeters = census.bounded().map(|s| (class(s.sides), s.perimeter / perimeter));
+            histograms.count(PerimeterBySides, SIDE_CLASSES, perimeters);
+        }
+        let edges = || census.edges().map(|(_, edge)| edge).filter(|edge| !edge.endless);
+        if let Some(typical) = mean(edges().map(|edge| edge.length)) {
+            let length = divisor(EdgeLength, typical);
+            let lengths = edges().map(|edge| (usize::from(edge.convex), edge.length / length));
+            histograms.count(EdgeLength, EDGE_CLASSES, lengths);
+        }
+        let shapes = || census.measured().map(|(_, shape)| shape);
+        let widths = || shapes().filter_map(|shape| shape.width());
+        if let Some(typical) = mean(widths()) {
+            let size = divisor(BandWidth, typical);
+            histograms.count(BandWidth, [""], widths().map(|width| (0, width / size)));
+        }
+        if !totals.is_flat() {
             let height = divisor(MeanHeight, totals.roughness);
             let heights = shapes().map(|s| (0, (s.centroid[2] - totals.mean_height) / height));
             histograms.count(MeanHeight, [""], heights);

@@ -69,8 +69,9 @@ impl Sample {
 /// Areas are scaled, so that a frame weighs as much as it has facets.
 fn area_shares(surface: &Surface, census: &Census, totals: &Totals, keys: &[i32]) -> Tally {
     let mut cells = vec![Cell::default(); keys.len()];
+    let mean_area = totals.area / totals.facets as f64;
     for (index, shape) in census.measured() {
-        cells[surface.facet(index).orientation()].add(0.0, shape.area / totals.mean_area());
+        cells[surface.facet(index).orientation()].add(0.0, shape.area / mean_area);
     }
     let facets = totals.facets as f64;
     // A few large facets decide a share of area, so it is less certain than a share of facets.

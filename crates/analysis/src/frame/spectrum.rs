@@ -28,6 +28,9 @@ pub fn measure(
     totals: &Totals,
     grid: Option<usize>,
 ) -> Vec<(Name, Tally)> {
+    if totals.is_flat() && window.is_none() {
+        return Vec::new();
+    }
     let [width, depth] = surface.domain();
     let window = window.map(|[x0, y0, x1, y1]| [x0, y0, x1.min(x0 + width), y1.min(y0 + depth)]);
     let size = window.map_or([width, depth], |[x0, y0, x1, y1]| [x1 - x0, y1 - y0]);

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::SQRT_2;
 
-use super::census::Shape;
+use super::census::{Bounded, Shape};
 use super::{Census, Sample, Totals};
 use crate::Statistic;
 use crate::interval::mean;
@@ -50,7 +50,7 @@ impl Quantity {
     }
 }
 
-/// A facet whose neighbours are all measured: scaled area, sides and scaled height.
+/// A facet whose neighbours are all measured and bounded: scaled area, sides and scaled height.
 struct Surrounded {
     own: [f64; 3],
     /// Summed over its edges.
@@ -58,17 +58,20 @@ struct Surrounded {
 }
 
 pub fn measure(census: &Census, totals: &Totals) -> Sample {
-    let (mean_area, length) = (totals.mean_area(), totals.length());
-    let mean_perimeter = totals.perimeter / totals.facets as f64;
+    let Some(Bounded { facets, mean_area, mean_perimeter }) = census.bounded_means() else {
+        return Sample::default();
+    };
+    let length = totals.length();
     let traits = |shape: &Shape| {
         let height = (shape.centroid[2] - totals.mean_height) / length;
         [shape.area / mean_area, f64::from(shape.sides), height]
     };
-    let shapes = census.measured().map(|(_, shape)| shape);
+    let shapes = census.bounded();
     let surrounded = shapes.clone().filter_map(|shape| {
         let mut around = [0.0; 3];
         for link in census.links(shape) {
-            let neighbour = Some(&census.shapes[link.neighbour as usize]).filter(|n| n.measured)?;
+            let neighbour =
+                Some(&census.shapes[link.neighbour as usize]).filter(|n| n.is_bounded())?;
             around.iter_mut().zip(traits(neighbour)).for_each(|(sum, value)| *sum += value);
         }
         Some(Surrounded { own: traits(shape), around })
@@ -95,7 +98,7 @@ pub fn measure(census: &Census, totals: &Totals) -> Sample {
     let quantities = quantities.into_iter().filter_map(|(key, cell)| Some((key as i32, cell?)));
 
     let lewis = binned(lewis, |n| n as i32);
-    let counts = Tally::counts(lewis.iter().map(|(&n, cell)| (n, cell.count)), totals.facets);
+    let counts = Tally::counts(lewis.iter().map(|(&n, cell)| (n, cell.count)), facets);
     let area_bin =
         |area: f64| (area.max(SMALLEST_AREA).log10() * AREA_BINS_PER_DECADE + 1e-9).floor() as i32;
     let curves = [

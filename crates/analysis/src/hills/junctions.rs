@@ -1,4 +1,6 @@
 //! Numbers the junctions, which a surface knows only as corners of its facets.
+//!
+//! An endless edge has none, and is given a number as if it were one.
 
 use facetflow_surface::{Outline, Surface};
 
@@ -16,6 +18,12 @@ pub struct Junctions {
 
 /// The three facets at the start of a side, in the same order whichever of them asks.
 fn facets_at(facet: usize, outline: &Outline, side: &Side) -> [u32; 3] {
+    let corner = &outline.corners()[side.start];
+    if corner.endless {
+        // Two facets share at most one endless ridge and one endless valley.
+        let [own, other] = [facet, corner.neighbour].map(|index| index as u32);
+        return [own.min(other), own.max(other), u32::MAX - u32::from(corner.convex)];
+    }
     let [after, before] = [side.start, side.before].map(|at| outline.corners()[at].neighbour);
     let mut three = [facet, after, before].map(|index| index as u32);
     let least = (0..3).min_by_key(|&at| three[at]).unwrap_or(0);

@@ -136,6 +136,8 @@ struct Side {
     before: usize,
     start: usize,
     end: usize,
+    /// Where it ends. Round a band, the last side ends one period from the corner `end`.
+    end_position: [f64; 3],
 }
 
 /// The sides in order, by their corners' places in [`Outline::corners`].
@@ -144,11 +146,11 @@ fn sides(outline: &Outline) -> impl Iterator<Item = Side> {
         *next += count;
         Some((*next - count, *next - 1))
     });
-    spans.flat_map(|(first, last)| {
-        (first..=last).map(move |start| Side {
-            before: if start == first { last } else { start - 1 },
-            start,
-            end: if start == last { first } else { start + 1 },
-        })
+    let places = spans.flat_map(|(first, last)| (first..=last).map(move |at| [first, at, last]));
+    places.zip(outline.edges()).map(|([first, start, last], (_, end_position))| Side {
+        before: if start == first { last } else { start - 1 },
+        start,
+        end: if start == last { first } else { start + 1 },
+        end_position,
     })
 }

@@ -59,11 +59,11 @@ impl Network {
             placed.extend(sides(&outline).map(|side| junctions.at(facet.index(), &outline, &side)));
             network.corners.extend(placed.iter().map(|&(junction, _)| junction));
             network.first_corner.push(network.corners.len() as u32);
-            if network.is_level(facet) {
-                placed.iter().for_each(|&corner| sets.join(placed[0], corner));
-                sets.add_facet(placed[0], network.has_only_holes(&outline));
-            } else {
+            if !network.is_level(facet) {
                 network.add_edges(surface, facet, &outline, &placed, &mut sets);
+            } else if let Some(&first) = placed.first() {
+                placed.iter().for_each(|&corner| sets.join(first, corner));
+                sets.add_facet(first, facet.wraps() > 0);
             }
         }
         Network { positions: junctions.positions, members: sets.finish(), ..network }
@@ -77,15 +77,6 @@ impl Network {
     pub fn corners(&self, facet: Facet<'_>) -> &[u32] {
         let [start, end] = [0, 1].map(|next| self.first_corner[facet.index() + next] as usize);
         &self.corners[start..end]
-    }
-
-    /// A floor that wraps the box has no outer loop.
-    fn has_only_holes(&self, outline: &Outline) -> bool {
-        let first = outline.loops().next().unwrap_or_default();
-        let about = |corner: &Corner| [0, 1].map(|k| corner.position[k] - first[0].position[k]);
-        let wedges = first.windows(2).map(|pair| (about(&pair[0]), about(&pair[1])));
-        let area: f64 = wedges.map(|(a, b)| a[0] * b[1] - a[1] * b[0]).sum();
-        area < -self.negligible * self.negligible
     }
 
     fn add_edges(
@@ -111,7 +102,12 @@ impl Network {
         for side in sides(outline) {
             let corner = &corners[side.start];
             let (incoming, outgoing) = (direction(&corners[side.before]), direction(corner));
-            let (start, end) = (placed[side.start], placed[side.end]);
+            let start = placed[side.start];
+            let mut end = placed[side.end];
+            for axis in 0..2 {
+                let beyond = side.end_position[axis] - corners[side.end].position[axis];
+                end.1[axis] += (beyond / self.domain[axis]).round() as i16;
+            }
             if rise(outgoing) == 0 || corner.held || corner.length < self.negligible {
                 sets.join(start, end);
             } else if rise(outgoing) > 0 {

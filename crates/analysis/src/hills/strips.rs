@@ -8,6 +8,7 @@ use facetflow_surface::{Facet, Outline};
 use super::ascent::Ascent;
 use super::network::Network;
 use super::sides;
+use crate::band;
 
 /// A part of a facet. For a pit, its heights are those of the surface turned over.
 pub struct Piece {
@@ -29,6 +30,17 @@ impl Span {
     fn height_at(&self, across: f64) -> f64 {
         let [left, right] = self.ends;
         left[1] + (right[1] - left[1]) * (across - left[0]) / (right[0] - left[0])
+    }
+
+    /// Its parts, each moved by whole periods to lie between zero and one period.
+    fn folded(self, period: f64) -> impl Iterator<Item = Span> {
+        let [left, right] = self.ends.map(|end| end[0]);
+        ((left / period).floor() as i64..(right / period).ceil() as i64).filter_map(move |turn| {
+            let shift = turn as f64 * period;
+            let ends = [left.max(shift), right.min(shift + period)];
+            let ends = ends.map(|across| [across - shift, self.height_at(across)]);
+            (ends[0][0] < ends[1][0]).then_some(Span { ends, ..self })
+        })
     }
 }
 
@@ -54,24 +66,31 @@ pub fn divide(
 
     let [p, q] = facet.gradient().map(|component| sign * component);
     let slope = p.hypot(q);
-    let seen = |at: usize| {
-        let [x, y, z] = corners[at].position;
-        [(q * x - p * y) / slope, sign * z]
-    };
+    let across = |x: f64, y: f64| (q * x - p * y) / slope;
+    let seen = |[x, y, z]: [f64; 3]| [across(x, y), sign * z];
     // The facet is on an edge's left, so an upper edge runs from right to left.
     let spans = || {
-        sides(outline).filter(|side| seen(side.start)[0] != seen(side.end)[0]).map(|side| {
-            let (start, end) = (seen(side.start), seen(side.end));
+        sides(outline).filter_map(|side| {
+            let (start, end) = (seen(corners[side.start].position), seen(side.end_position));
             let is_upper = end[0] < start[0];
             let higher = if end[1] > start[1] { side.end } else { side.start };
             let ends = if is_upper { [end, start] } else { [start, end] };
-            Span { ends, is_upper, top: ascent.top(junctions[higher]) }
+            (start[0] != end[0]).then(|| Span {
+                ends,
+                is_upper,
+                top: ascent.top(junctions[higher]),
+            })
         })
     };
     let mut tops = spans().filter(|span| span.is_upper).map(|span| span.top);
     let Some(first) = tops.next() else { return };
     if tops.all(|top| top == first) {
         pieces.extend(first.map(whole));
+    } else if facet.wraps() > 0 {
+        let [east, north] = band::period(outline);
+        let period = across(east, north).abs();
+        let folded = spans().flat_map(|span| span.folded(period));
+        sweep(folded.collect(), slope, network.negligible, pieces);
     } else {
         sweep(spans().collect(), slope, network.negligible, pieces);
     }

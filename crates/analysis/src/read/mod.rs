@@ -182,11 +182,12 @@ fn needs(statistic: Statistic) -> &'static str {
         Statistic::EventRate => "it needs two frames with events between them",
         Statistic::Scaling => "it needs a frame, and a later one with half as many facets",
         Statistic::AboavWeaire | Statistic::NeighbourArea => {
-            "it needs a facet whose neighbours all lie inside the scan"
+            "it needs a facet whose neighbours all lie inside the scan, and do not wrap the box"
         }
         Statistic::NeighbourCorrelation => {
             "it needs facets that differ, and whose neighbours all lie inside the scan"
         }
+        Statistic::BandWidth => "it needs facets that wrap the box one way, as endless ridges do",
         Statistic::HillSpacing | Statistic::PitSpacing => {
             "it needs two hills or pits, nearer to each other than to a scan's border, and tables \
              that did not skip them, as release 0.1 does"
@@ -196,6 +197,6 @@ fn needs(statistic: Statistic) -> &'static str {
              them, as release 0.1 does"
         }
         Statistic::FamilyShare => "it needs tables written since release 0.1",
-        _ => "it needs a sloping facet that lies wholly inside the scan",
+        _ => "it needs a sloping facet that lies wholly inside the scan, and does not wrap the box",
     }
 }

@@ -38,9 +38,13 @@ impl GroupSummary {
             counted(frames as u64, "frame"),
             counted(facets, "facet"),
         )?;
-        let percent = range(fraction.map(|fraction| 100.0 * fraction));
+        let left = if fraction.iter().all(|&fraction| fraction <= 1.0) {
+            format!("{}% of the facets left", range(fraction.map(|fraction| 100.0 * fraction)))
+        } else {
+            format!("{} times the starting facets", range(fraction))
+        };
         let unit = self.time_unit.as_ref().map_or(String::new(), |unit| format!(" {unit}"));
-        write!(f, "  t = {}{unit}, {percent}% of the facets left", range(time))?;
+        write!(f, "  t = {}{unit}, {left}", range(time))?;
         if let Some(length) = length {
             let unit = self.length_unit.as_ref().map(|unit| format!(" {unit}"));
             write!(f, ", L = {}{}", range(length), unit.unwrap_or_default())?;

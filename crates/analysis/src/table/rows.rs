@@ -61,6 +61,8 @@ row! {
         centroid_y: f64,
         gradient_x: f64,
         gradient_y: f64,
+        wraps: u32,
+        width: Option<f64>,
     }
 }
 
@@ -72,6 +74,7 @@ row! {
         neighbour: u32,
         length: f64,
         convex: bool,
+        endless: bool,
     }
 }
 

@@ -14,7 +14,7 @@ fn assert_refused<T: std::fmt::Debug>(result: Result<T, Error>, expected: &str) 
 }
 
 /// The statistics that have no data. All the others must be fit to draw.
-fn missing(study: &Study) -> Vec<&'static str> {
+pub fn missing(study: &Study) -> Vec<&'static str> {
     let mut missing = Vec::new();
     for &statistic in Statistic::ALL {
         let result = study.query(statistic, &Query::default());
@@ -37,7 +37,7 @@ fn missing(study: &Study) -> Vec<&'static str> {
 fn one_frame_lacks_only_what_needs_time() {
     let study = Study::of(&[random("fourfold", 100, 1)]);
     let summary = study.analyze(json!({}));
-    assert_eq!(missing(&study), ["event-rate", "scaling"]);
+    assert_eq!(missing(&study), ["band-width", "event-rate", "scaling"]);
     assert_eq!(study.curve(Statistic::Coarsening).fit, None);
     assert_eq!(summary.quantity("", "lambda"), None);
     assert!(summary.to_string().contains("within one run"), "{summary}");
@@ -51,7 +51,7 @@ fn a_surface_that_never_changes_has_a_rate_of_zero() {
     assert_eq!(study.column("frames", "in_window"), [1.0, 1.0, 0.0, 1.0, 1.0]);
     // The valleys of a perfect lattice are level and endless, so it has no pit.
     let of_pits = ["pit-depth", "pit-area", "pit-volume", "pit-spacing"];
-    assert_eq!(missing(&study), [&["event-rate", "scaling"][..], &of_pits].concat());
+    assert_eq!(missing(&study), [&["band-width", "event-rate", "scaling"][..], &of_pits].concat());
     assert_eq!(value(&summary, "lambda"), 0.0);
     assert_eq!(value(&summary, "events-per-starting-facet"), 0.0);
     assert!(!summary.to_string().contains("NaN"), "{summary}");

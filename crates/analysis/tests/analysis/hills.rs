@@ -3,7 +3,7 @@
 use facetflow_analysis::{Query, Statistic};
 use facetflow_format::{Crystal, Provenance, Wafer, sample};
 use facetflow_generate::{Face, Relief, Solid, sculpt};
-use facetflow_surface::Surface;
+use facetflow_surface::{Island, IslandShape, Surface};
 use serde_json::json;
 
 use crate::support::*;
@@ -40,6 +40,13 @@ fn twenty_five() -> Surface {
     on_terrace((0..25).map(|index| hill(apex(index), [0.0; 2], None)))
 }
 
+/// The same pyramids, or pits of their shape, on a floor that wraps the box.
+fn twenty_five_on_a_floor(is_pit: bool) -> Surface {
+    let floor = Surface::level([BOX; 2], &GRADIENTS).unwrap();
+    let islands = (0..25).map(apex).map(|[x, y, height]| Island { place: [x, y], height });
+    floor.with_islands(&IslandShape::of(&floor, is_pit).unwrap(), &Vec::from_iter(islands)).0
+}
+
 /// Rows of x, y, height, base area, volume and spacing, from the least volume up.
 fn listed(study: &Study, table: &str) -> Vec<[f64; 6]> {
     study.analyze(json!({}));
@@ -58,7 +65,12 @@ fn assert_row(found: [f64; 6], expected: [f64; 6]) {
 
 #[test]
 fn separate_pyramids_are_hills_of_their_exact_size_and_pits_upside_down() {
-    for (surface, table) in [(twenty_five(), "hills"), (twenty_five().upside_down(), "pits")] {
+    for (surface, table) in [
+        (twenty_five(), "hills"),
+        (twenty_five().upside_down(), "pits"),
+        (twenty_five_on_a_floor(false), "hills"),
+        (twenty_five_on_a_floor(true), "pits"),
+    ] {
         let study = Study::of(&[surface.raised(100.0)]);
         let rows = listed(&study, table);
         assert_eq!((rows.len(), study.column("frames", table)), (25, vec![25.0]));

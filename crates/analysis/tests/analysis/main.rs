@@ -8,3 +8,4 @@ mod misleading;
 mod pooling;
 mod random_surfaces;
 mod support;
+mod wraps;

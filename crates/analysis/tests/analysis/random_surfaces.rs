@@ -24,7 +24,10 @@ fn covariance(pairs: &[[f64; 2]], i: usize, j: usize) -> f64 {
 fn every_density_integrates_to_one_in_any_bins() {
     let study = Study::of(&[random("sixfold", 3000, 1)]).with(&[random("sixfold", 2000, 2)]);
     study.analyze(json!({}));
+    let ridges = Study::of(&[generated(json!({"gradients": "1,0;-1,0", "facets": 500}))]);
+    ridges.analyze(json!({}));
     for &statistic in Statistic::ALL.iter().filter(|statistic| statistic.is_density()) {
+        let study = if statistic == Statistic::BandWidth { &ridges } else { &study };
         for (bins, each_frame) in
             [(None, false), (Some(1), true), (Some(37), false), (Some(9999), false)]
         {

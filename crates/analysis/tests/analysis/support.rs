@@ -34,7 +34,10 @@ pub fn doubling(times: &[f64]) -> Vec<Surface> {
 }
 
 pub fn random(symmetry: &str, facets: usize, seed: u64) -> Surface {
-    let options = json!({"symmetry": symmetry, "facets": facets, "seed": seed});
+    generated(json!({"symmetry": symmetry, "facets": facets, "seed": seed}))
+}
+
+pub fn generated(options: Value) -> Surface {
     facetflow_generate::generate(&serde_json::from_value(options).unwrap()).unwrap()
 }
 

@@ -20,7 +20,8 @@ class FacetTable(np.recarray[Any, Any]):
 
     `pandas.DataFrame` and `polars.DataFrame` take it as it is. Areas and lengths are true ones, in
     three dimensions, unless named `projected`. `measured` is False in the margin around a fitted
-    scan, which statistics must leave out.
+    scan, which statistics must leave out. `wraps` is 1 for a band and 2 for a floor, whose sizes the
+    box sets; `width` is NaN for all but bands.
     """
 
     facet: Integers
@@ -34,6 +35,8 @@ class FacetTable(np.recarray[Any, Any]):
     centroid_y: Floats
     gradient_x: Floats
     gradient_y: Floats
+    wraps: Integers
+    width: Floats
     measured: Booleans
 
 
@@ -41,13 +44,15 @@ class EdgeTable(np.recarray[Any, Any]):
     """A record array with a row for each edge: the columns of `edges.parquet`, and its two ends.
 
     `facet` lies on the left of the way from start to end. The ends are those of that facet's
-    polygon, so they may lie outside the box. `convex` is True for a ridge.
+    polygon, so they may lie outside the box. `convex` is True for a ridge. An `endless` edge
+    runs right round the box, and its ends are one period apart.
     """
 
     facet: Integers
     neighbour: Integers
     length: Floats
     convex: Booleans
+    endless: Booleans
     start_x: Floats
     start_y: Floats
     start_z: Floats
@@ -97,6 +102,8 @@ class Polygons:
 
     Attributes
     ----------
+    facet
+        The facet of each polygon. One that wraps the box is cut open, and may give several.
     gradient
         A row for each polygon.
     vertices
@@ -107,6 +114,7 @@ class Polygons:
         Polygon i has the loops from `polygon_start[i]` up to `polygon_start[i + 1]`.
     """
 
+    facet: Integers
     gradient: Floats
     vertices: Floats
     loop_start: Integers

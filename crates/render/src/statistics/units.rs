@@ -11,6 +11,7 @@ fn quantity(statistic: Statistic) -> Option<(&'static str, &'static str, u8)> {
         Area | AreaBySides => ("Area", "A", 2),
         Perimeter | PerimeterBySides => ("Perimeter", "P", 1),
         EdgeLength => ("Edge length", r"\ell", 1),
+        BandWidth => ("Band width", "w", 1),
         MeanHeight => ("Mean facet height", r"h - \langle h\rangle", 1),
         HillHeight => ("Hill height", r"\Delta h", 1),
         HillArea => ("Base area of hills", "B", 2),

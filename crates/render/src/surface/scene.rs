@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use facetflow_surface::{Outline, Surface};
+use facetflow_surface::{Corner, Facet, Outline, Surface};
 
 use crate::clip;
 use crate::error::{Result, refuse};
@@ -16,8 +16,18 @@ const MOST_FACETS: f64 = 50e6;
 pub enum Edge {
     Ridge,
     Valley,
-    /// Where the window cuts a facet.
+    /// Where the window cuts a facet, or one that wraps the box is cut open.
     Cut,
+}
+
+impl Edge {
+    fn at(corner: &Corner) -> Edge {
+        match (corner.cut, corner.convex) {
+            (true, _) => Edge::Cut,
+            (false, true) => Edge::Ridge,
+            (false, false) => Edge::Valley,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -34,6 +44,8 @@ pub struct Vertex {
 pub struct Patch {
     pub orientation: u32,
     pub sides: u32,
+    /// Whether it is a piece of a facet that wraps the box, and so may abut another with no edge.
+    pub wraps: bool,
     /// The height of its plane at the window's lower left corner.
     base: f64,
     vertices: Range<u32>,
@@ -84,48 +96,55 @@ impl Scene {
         };
         let (mut outline, mut ring) = (Outline::default(), Vec::new());
         for facet in surface.facets() {
-            facet.outline_into(&mut outline);
-            let [across, along] = [0, 1].map(|axis| {
-                let places =
-                    outline.corners().iter().map(|corner| corner.position[axis] - origin[axis]);
-                let (low, high) = places.fold((f64::MAX, f64::MIN), |(low, high), place| {
-                    (low.min(place), high.max(place))
-                });
-                (-high / domain[axis]).floor() as i64 + 1
-                    ..((size[axis] - low) / domain[axis]).ceil() as i64
+            facet.for_each_polygon(&mut outline, |polygon| {
+                scene.add_images(facet, polygon, [origin, domain], &mut ring);
             });
-            for image in across.flat_map(|i| along.clone().map(move |j| [i, j])) {
-                let shifted = |position: [f64; 3]| {
-                    [0, 1].map(|axis| {
-                        position[axis] - origin[axis] + image[axis] as f64 * domain[axis]
-                    })
-                };
-                let first = scene.vertices.len() as u32;
-                for corners in outline.loops() {
-                    ring.clear();
-                    ring.extend(corners.iter().map(|corner| {
-                        (
-                            shifted(corner.position),
-                            if corner.convex { Edge::Ridge } else { Edge::Valley },
-                        )
-                    }));
-                    clip::polygon(&mut ring, size, Edge::Cut);
-                    scene.push_loop(&ring);
-                }
-                let (anchor, [p, q]) = (outline.corners()[0].position, facet.gradient());
-                let ([x, y], vertices) = (shifted(anchor), first..scene.vertices.len() as u32);
-                if !vertices.is_empty() {
-                    let (orientation, sides) = (facet.orientation() as u32, facet.sides() as u32);
-                    scene.patches.push(Patch {
-                        orientation,
-                        sides,
-                        base: anchor[2] - p * x - q * y,
-                        vertices,
-                    });
-                }
-            }
         }
         Ok(scene)
+    }
+
+    /// Adds a patch for each periodic image of the polygon that the window shows. `ring` is a buffer.
+    fn add_images(
+        &mut self,
+        facet: Facet<'_>,
+        polygon: &Outline,
+        [origin, domain]: [[f64; 2]; 2],
+        ring: &mut Vec<([f64; 2], Edge)>,
+    ) {
+        let size = self.size;
+        let [across, along] = [0, 1].map(|axis| {
+            let places =
+                polygon.corners().iter().map(|corner| corner.position[axis] - origin[axis]);
+            let (low, high) = places
+                .fold((f64::MAX, f64::MIN), |(low, high), place| (low.min(place), high.max(place)));
+            (-high / domain[axis]).floor() as i64 + 1
+                ..((size[axis] - low) / domain[axis]).ceil() as i64
+        });
+        for image in across.flat_map(|i| along.clone().map(move |j| [i, j])) {
+            let shifted = |position: [f64; 3]| {
+                [0, 1].map(|axis| position[axis] - origin[axis] + image[axis] as f64 * domain[axis])
+            };
+            let first = self.vertices.len() as u32;
+            for corners in polygon.loops() {
+                ring.clear();
+                ring.extend(
+                    corners.iter().map(|corner| (shifted(corner.position), Edge::at(corner))),
+                );
+                clip::polygon(ring, size, Edge::Cut);
+                self.push_loop(ring);
+            }
+            let (anchor, [p, q]) = (polygon.corners()[0].position, facet.gradient());
+            let ([x, y], vertices) = (shifted(anchor), first..self.vertices.len() as u32);
+            if !vertices.is_empty() {
+                self.patches.push(Patch {
+                    orientation: facet.orientation() as u32,
+                    sides: facet.sides() as u32,
+                    wraps: facet.wraps() > 0,
+                    base: anchor[2] - p * x - q * y,
+                    vertices,
+                });
+            }
+        }
     }
 
     fn push_loop(&mut self, ring: &[([f64; 2], Edge)]) {

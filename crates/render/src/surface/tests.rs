@@ -97,3 +97,21 @@ fn panels_of_about_the_same_grain_are_outlined_alike() {
     let widths = super::view::line_widths(&[35.0, 124.0, 112.0, 360.0], crate::Edges::Auto);
     assert_eq!(widths.iter().map(Option::is_some).collect::<Vec<_>>(), [false, true, true, true]);
 }
+
+#[test]
+fn a_floor_is_cut_open_along_no_ridge_or_valley() {
+    use super::scene::{Edge, Scene, edges};
+    use facetflow_surface::{Island, IslandShape, Surface};
+
+    let floor = Surface::level([4.0; 2], &[[1., 0.], [0., 1.], [-1., 0.], [0., -1.]]).unwrap();
+    let over_the_corner = [Island { place: [0.1, 3.8], height: 0.5 }];
+    let surface = floor.with_islands(&IslandShape::of(&floor, false).unwrap(), &over_the_corner).0;
+    let scene = Scene::new(&surface, [2.0, 2.0, 6.0, 6.0]).unwrap();
+    let of_floor = scene.patches.iter().filter(|patch| patch.wraps);
+    let sides = of_floor.flat_map(|patch| scene.loops(patch)).flat_map(edges);
+    let drawn = sides.filter(|(from, _)| from.edge != Edge::Cut);
+    let length: f32 = drawn.map(|(a, b)| (a.at[0] - b.at[0]).hypot(a.at[1] - b.at[1])).sum();
+    // The pyramid's base is 1 by 1, a quarter of the window each way.
+    assert!((length - 1.0).abs() < 1e-5, "{length}");
+    assert!((scene.heights().mean - 0.5 / 3.0 / 16.0).abs() < 1e-6);
+}

@@ -50,7 +50,18 @@ impl View<'_> {
 
     /// The mean facet's width on the page, at `scale` page units to the unit of length.
     pub fn facet_width(&self, scale: f64) -> f64 {
-        scale * (self.scene.size[0] * self.scene.size[1] / self.scene.patches.len() as f64).sqrt()
+        let scene = &self.scene;
+        let (wrapping, bounded): (Vec<&Patch>, Vec<&Patch>) =
+            scene.patches.iter().partition(|patch| patch.wraps);
+        let share = if bounded.is_empty() {
+            // The sides of endless ridges lie in one row, not in as many rows as columns.
+            (wrapping.len() as f64).powi(-2)
+        } else {
+            // A floor says nothing of the size of the facets on it.
+            let loops = wrapping.iter().flat_map(|patch| scene.loops(patch));
+            (1.0 - loops.map(signed_area).sum::<f64>()).max(0.0) / bounded.len() as f64
+        };
+        scale * (scene.size[0] * scene.size[1] * share).sqrt()
     }
 
     /// `range` holds the heights at the ends of the colour bar, and `steepest` the slope of full contrast.
@@ -121,6 +132,14 @@ fn spot(place: Rect, vertex: &Vertex) -> Spot {
     (place.left + along(0, place.width), place.bottom() - along(1, place.height))
 }
 
+/// As a share of the window; negative for a hole.
+fn signed_area(ring: &[Vertex]) -> f64 {
+    let cross = |(a, b): (&Vertex, &Vertex)| {
+        f64::from(a.at[0]) * f64::from(b.at[1]) - f64::from(a.at[1]) * f64::from(b.at[0])
+    };
+    edges(ring).map(cross).sum::<f64>() / 2.0
+}
+
 /// plotters' polygons have no holes, so facets with holes go first, largest first, and the facets
 /// that stand in the holes cover them.
 fn fill_polygons(
@@ -130,12 +149,6 @@ fn fill_polygons(
     fill: &impl Fn(&Patch) -> Rgb,
     seal: bool,
 ) -> Result<()> {
-    let signed_area = |ring: &[Vertex]| {
-        let cross = |(a, b): (&Vertex, &Vertex)| {
-            f64::from(a.at[0]) * f64::from(b.at[1]) - f64::from(a.at[1]) * f64::from(b.at[0])
-        };
-        edges(ring).map(cross).sum::<f64>()
-    };
     let mut order = Vec::new();
     for patch in &scene.patches {
         let areas: Vec<f64> = scene.loops(patch).map(signed_area).collect();
@@ -153,7 +166,7 @@ fn fill_polygons(
             scene.loops(patch).take(1).flatten().map(|vertex| spot(place, vertex)).collect();
         area.draw(&Polygon::new(outline.clone(), colour(fill)))?;
         // Viewers let the paper show between abutting polygons, unless a line covers the seam.
-        if seal {
+        if seal || patch.wraps {
             outline.push(outline[0]);
             area.draw(&PathElement::new(outline, colour(fill).stroke_width(4)))?;
         }

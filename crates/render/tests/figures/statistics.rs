@@ -65,6 +65,11 @@ fn every_statistic_has_a_figure_or_says_why_not() {
     ];
     let one_frame = [tables(folder.path(), Symmetry::Fourfold, 1)];
     for &statistic in Statistic::ALL {
+        if statistic == Statistic::BandWidth {
+            let options = options(|o| o.plot = plot(statistic));
+            assert!(refusal("svg", |path| render(&runs, path, &options)).contains("wrap the box"));
+            continue;
+        }
         for y_scale in [None, Some(Scale::Log)] {
             let options = options(|o| (o.plot, o.y_scale) = (plot(statistic), y_scale));
             let text = words(&drawn("svg", |path| render(&runs, path, &options))).join("\n");

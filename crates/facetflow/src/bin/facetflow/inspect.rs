@@ -37,6 +37,8 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
     lines.push(format!("orientations  {}", last.gradients().len()));
     lines.extend(history(&recipe).iter().map(|step| format!("made by       {step}")));
     lines.extend(reader.ending().map(|ending| format!("ended because {ending}")));
+    let wrapping = frames.last().map(|frame| frame.wrapping_facets).filter(|&count| count > 0);
+    lines.extend(wrapping.map(|count| format!("wrapping      {count} of the last frame's facets")));
     lines.extend(frames.last().into_iter().flat_map(account));
     lines.push(format!(
         "\n{:>5} {:>14} {:>10} {:>10} {:>10}",
@@ -62,6 +64,7 @@ pub fn inspect(path: &Path, console: &Console) -> Result<(), Failure> {
             "edges": frame.edges,
             "junctions": frame.junctions,
             "held_edges": frame.held_edges,
+            "wrapping_facets": frame.wrapping_facets,
             "stepping": frame.stepping.as_ref().map(|stepping| {
                 let mut account = json!(stepping);
                 account["retaken_steps"] = stepping.retaken_steps.iter().cloned().collect();
