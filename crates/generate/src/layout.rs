@@ -76,8 +76,8 @@ impl Layout {
         random: &mut Random,
     ) -> Result<(), Error> {
         let (reliefs, rise): (&[Relief], f64) = match start {
-            Start::Pyramids | Start::Lattice => (&[Relief::Hill], 0.0),
-            Start::Pits => (&[Relief::Pit], 0.0),
+            Start::Pyramids | Start::Lattice | Start::Hillocks => (&[Relief::Hill], 0.0),
+            Start::Pits | Start::EtchPits => (&[Relief::Pit], 0.0),
             Start::Mix => (&[Relief::Hill, Relief::Pit], OVERLAP),
         };
         let depth = shapes.hull.depth();

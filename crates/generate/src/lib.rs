@@ -14,12 +14,14 @@
 mod error;
 mod families;
 mod hull;
+mod islands;
 mod layout;
 mod lists;
 mod options;
 mod orientation_options;
 mod orientations;
 mod random;
+mod ridges;
 mod sculpt;
 mod shapes;
 mod start;

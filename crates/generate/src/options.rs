@@ -6,7 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, invalid};
+use crate::hull::Hull;
 use crate::orientations::{Choice, Symmetry};
+use crate::ridges::Ridges;
 
 const DEFAULT_FACETS: usize = 25_000;
 const FACETS: std::ops::RangeInclusive<usize> = 24..=100_000_000;
@@ -26,6 +28,16 @@ pub enum Start {
     Mix,
     /// Equal pyramids on a square or triangular lattice, slightly perturbed.
     Lattice,
+    /// Separate pyramids at random places on a level floor.
+    Hillocks,
+    /// The same with pits.
+    EtchPits,
+}
+
+impl Start {
+    pub(crate) fn has_floor(self) -> bool {
+        matches!(self, Start::Hillocks | Start::EtchPits)
+    }
 }
 
 crate::with_orientation_options! {
@@ -44,6 +56,9 @@ crate::with_orientation_options! {
         /// How many facets, met within 5%
         #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = DEFAULT_FACETS, value_parser = parse_count))]
         pub facets: usize,
+        /// How many hillocks or etch pits, in place of `facets`; 0 gives a bare floor
+        #[cfg_attr(feature = "clap", arg(long, value_name = "N", value_parser = parse_count, conflicts_with = "facets", allow_hyphen_values = true))]
+        pub count: Option<usize>,
         /// The width of the box, such as 50um or 20; by default, so that each solid has unit area
         #[cfg_attr(feature = "clap", arg(long, value_name = "LENGTH", allow_hyphen_values = true))]
         pub size: Option<Length>,
@@ -69,6 +84,7 @@ impl Default for Options {
             start: Start::default(),
             perturbation: None,
             facets: DEFAULT_FACETS,
+            count: None,
             size: None,
             seed: 0,
         }
@@ -80,9 +96,14 @@ impl Options {
     pub fn validate(&self) -> Result<(), Error> {
         let gradients = self.orientations()?;
         Lattice::new(&gradients, [self.size.map_or(1.0, Length::value); 2])?;
-        if !FACETS.contains(&self.facets) {
-            let (least, most, facets) = (FACETS.start(), FACETS.end(), self.facets);
+        self.validate_count(&gradients)?;
+        let least = if gradients.len() == 2 { 2 } else { *FACETS.start() };
+        if !(least..=*FACETS.end()).contains(&self.facets) {
+            let (most, facets) = (FACETS.end(), self.facets);
             return invalid(format!("`facets` must be between {least} and {most}, not {facets}"));
+        }
+        if gradients.len() == 2 && self.facets % 2 == 1 && self.facets < 20 {
+            return invalid(format!("a ridge has two facets, so {} cannot be met", self.facets));
         }
         if self.facets < gradients.len() {
             let (facets, count) = (self.facets, gradients.len());
@@ -101,6 +122,23 @@ impl Options {
         }
     }
 
+    fn validate_count(&self, gradients: &[[f64; 2]]) -> Result<(), Error> {
+        let Some(count) = self.count else { return Ok(()) };
+        if !self.start.has_floor() {
+            return invalid("`count` only goes with the `hillocks` and `etch-pits` starts");
+        }
+        if self.facets != DEFAULT_FACETS {
+            return invalid("give only one of `count` and `facets`");
+        }
+        let most = FACETS.end() / Hull::new(gradients)?.corners().len();
+        if count > most {
+            return invalid(format!(
+                "with these gradients `count` must be at most {most}, not {count}"
+            ));
+        }
+        Ok(())
+    }
+
     /// What to store with the surface: its unit of length and its crystal, if it has them.
     pub fn provenance(&self, recipe: impl Into<String>) -> Result<Provenance, Error> {
         let mut provenance = Provenance::new(recipe);
@@ -111,7 +149,24 @@ impl Options {
 
     /// What the user may not expect of the orientations, such as near-vertical walls.
     pub fn notes(&self) -> Result<Vec<String>, Error> {
-        self.choice().notes()
+        let mut notes = self.choice().notes()?;
+        if self.start.has_floor() {
+            let gradients = self.orientations()?;
+            let sloping = gradients.iter().filter(|&&gradient| gradient != [0.0; 2]).count();
+            let faces = Hull::new(&gradients)?.corners().len();
+            if faces < sloping {
+                notes.push(format!(
+                    "a pyramid has the {faces} outermost of the {sloping} sloping orientations; \
+                     the others have no facet"
+                ));
+            }
+            if self.miscut.is_some_and(|miscut| miscut != 0.0) {
+                notes.push(
+                    "the floor is level, so on a miscut wafer it is no low-index plane".into(),
+                );
+            }
+        }
+        Ok(notes)
     }
 
     /// The gradients that these options choose.
@@ -119,7 +174,12 @@ impl Options {
         let unnamed = self.gradients.is_none() && self.miller.is_none();
         let symmetry = self.symmetry.or(unnamed.then_some(Symmetry::Fourfold));
         let choice = Choice { symmetry, ..self.choice() };
-        Ok(choice.resolve()?.unwrap_or_default())
+        let gradients = choice.gradients()?.unwrap_or_default();
+        match gradients[..] {
+            [first, second] if !self.start.has_floor() => Ridges::new([first, second]).map(drop)?,
+            _ => Hull::new(&gradients).map(drop)?,
+        }
+        Ok(gradients)
     }
 }
 

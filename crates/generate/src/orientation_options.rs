@@ -15,7 +15,7 @@ macro_rules! with_orientation_options {
             /// The magnitude of a named set's gradients; by default √2 for threefold and otherwise 1, or as measured in a scan
             #[cfg_attr(feature = "clap", arg(long, value_name = "M", allow_negative_numbers = true))]
             pub slope: Option<f64>,
-            /// Exactly these gradients, such as "1,0;0,1;-1,0;0,-1"; to generate, they must surround zero
+            /// Exactly these gradients, such as "1,0;0,1;-1,0;0,-1"; to generate, they must surround zero, or be two opposite ones for ridges
             #[cfg_attr(feature = "clap", arg(long, allow_hyphen_values = true))]
             pub gradients: Option<$crate::Gradients>,
             /// Miller families, such as "111;001", with every member that faces upward; (001) is that one plane

@@ -114,7 +114,7 @@ impl Choice<'_> {
 fn checked(gradients: &[[f64; 2]]) -> Result<Vec<[f64; 2]>, Error> {
     if gradients.is_empty() || gradients.len() > MOST {
         return invalid(format!(
-            "an orientation set holds 3 to {MOST} gradients, not {}",
+            "an orientation set holds 2 to {MOST} gradients, not {}",
             gradients.len()
         ));
     }

@@ -5,9 +5,11 @@ use facetflow_surface::{Outline, Surface};
 use rayon::prelude::*;
 
 use crate::error::{Error, invalid};
+use crate::islands;
 use crate::layout::Layout;
 use crate::options::{Options, Start};
 use crate::random::Random;
+use crate::ridges::Ridges;
 use crate::sculpt::Scene;
 use crate::shapes::Shapes;
 
@@ -15,22 +17,31 @@ const DEFAULT_PERTURBATION: f64 = 0.1;
 /// The size of the trial surface that tells how many facets a cell yields.
 const PILOT_FACETS: usize = 2000;
 
-/// Builds a random periodic surface whose mean height is zero.
+/// Builds a random periodic surface whose mean height is zero, or whose floor is at zero.
 ///
-/// Every orientation appears, the facet count is within 5% of the one asked for, and the result
-/// does not depend on the number of threads. Time and memory are linear in the facet count.
+/// Without a floor, every orientation appears. The facet count is within 5% of the one asked
+/// for, and the result does not depend on the number of threads.
+/// Time and memory are linear in the facet count.
 pub fn generate(options: &Options) -> Result<Surface, Error> {
     options.validate()?;
     let gradients = options.orientations()?;
+    if options.start.has_floor() {
+        return islands::scatter(options, &gradients);
+    }
+    let disorder = match options.start {
+        Start::Lattice => options.perturbation.unwrap_or(DEFAULT_PERTURBATION),
+        _ => 1.0,
+    };
+    if let [first, second] = gradients[..] {
+        let surface = Ridges::new([first, second])?.build(options, disorder)?;
+        let mean = mean_height(&surface);
+        return Ok(surface.raised(-mean));
+    }
     let shapes = Shapes::new(&gradients)?;
     let wanted = options.facets;
     let layout = |cells: f64| match options.start {
         Start::Lattice => Layout::lattice(cells, shapes.hull.corners().len().is_multiple_of(3)),
         _ => Layout::square((cells.round() as usize).max(2)),
-    };
-    let disorder = match options.start {
-        Start::Lattice => options.perturbation.unwrap_or(DEFAULT_PERTURBATION),
-        _ => 1.0,
     };
     // Small surfaces scatter widely, and are cheap to draw again.
     let attempts = (400_000 / wanted).clamp(4, 400);

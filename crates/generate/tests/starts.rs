@@ -56,6 +56,56 @@ fn every_start_works_on_every_kind_of_set() {
 }
 
 #[test]
+fn islands_stand_apart_on_one_floor_in_the_number_asked_for() {
+    for (set, faces) in [
+        (json!({ "symmetry": "threefold" }), 3),
+        (json!({ "symmetry": "terraced", "size": "50um" }), 4),
+        (json!({ "gradients": "1,-0.02;-1,-0.02;0.3,1" }), 3),
+        (json!({ "miller": "{111} {113} {001}", "max-slope": 2 }), 4),
+        (json!({ "miller": "10-11,0001", "crystal": "hexagonal", "c-over-a": 1.626 }), 6),
+        (polygon(7), 7),
+    ] {
+        for (start, sign) in [("hillocks", 1.0), ("etch-pits", -1.0)] {
+            for count in [0, 1, 2, 300] {
+                let mut options = options(&set, start, Options::default().facets, count as u64);
+                options.count = Some(count);
+                let surface = generate(&options).unwrap_or_else(|e| panic!("{e}: {options:?}"));
+                assert_eq!(surface.facet_count(), 1 + count * faces);
+                let floor = surface.facets().find(|facet| facet.wraps() == 2).unwrap().outline();
+                assert_eq!(floor.holes(), count);
+                assert!(floor.area() > 0.9 * surface.domain()[0].powi(2));
+                assert!(surface.facets().all(|facet| sign * facet.outline().centroid()[2] >= 0.0));
+            }
+        }
+    }
+    let by_facets = |seed| generate(&options(&json!({}), "hillocks", 1001, seed)).unwrap();
+    assert_eq!(by_facets(1).facet_count(), 1001);
+    assert!(by_facets(1) == by_facets(1) && by_facets(1) != by_facets(2));
+}
+
+#[test]
+fn two_opposite_gradients_make_ridges_in_a_box_that_fits_them() {
+    let turned = (0..72).map(|step| (f64::from(step) * 5.0).to_radians().sin_cos());
+    let turned = turned.map(|(y, x)| json!({ "gradients": [[x, y], [-0.37 * x, -0.37 * y]] }));
+    let named = [
+        json!({ "gradients": "1,0;-1,0" }),
+        json!({ "gradients": "0.8660254,0.5;-1.7320508,-1" }),
+        json!({ "miller": "111", "substrate": "110" }),
+    ];
+    for set in turned.chain(named) {
+        for facets in [2, 100] {
+            let surface = kept_promises(&options(&set, "pyramids", facets, 1));
+            assert_eq!((surface.facet_count(), surface.junction_count()), (facets, 0));
+        }
+    }
+    let equal = json!({ "gradients": "2,0;-1,0", "perturbation": 0, "size": 30 });
+    for facet in generate(&options(&equal, "lattice", 20, 0)).unwrap().facets() {
+        let width = facet.outline().projected_area() / 30.0;
+        assert!((width * facet.gradient()[0].abs() - 2.0).abs() < 1e-9);
+    }
+}
+
+#[test]
 fn random_sets_work_whenever_they_surround_zero() {
     let mut random = Random::new(3, 0);
     let sets = (0..).map(|i| {
@@ -152,12 +202,19 @@ fn bad_options_name_their_cause() {
     for (given, cause) in [
         (json!({ "gradients": "1,0;0,1;-1,0" }), "direction (0, -1), 270°"),
         (json!({ "gradients": "1,1;1,-1;2,0" }), "direction (-1, 0), 180°"),
-        (json!({ "gradients": "1,0;-1,0" }), "direction (0, "),
+        (json!({ "gradients": "1,0;-1,0;0,0" }), "direction (0, "),
         (json!({ "gradients": "0,0" }), "do not surround zero"),
         (json!({ "gradients": "1,-1e-5;-1,-1e-5;0,1" }), "by more than 0.001"),
         (json!({ "gradients": "1,0;0,1;-1,-1;1,0" }), "given twice"),
         (json!({ "gradients": "1,0;0,nan;-1,-1" }), "gradient 2"),
-        (json!({ "miller": "111", "substrate": "110" }), "do not surround zero"),
+        (json!({ "gradients": "1,0.2;-1,0.2" }), "only if they point opposite ways"),
+        (json!({ "gradients": "1,0;0,0" }), "only if they point opposite ways"),
+        (json!({ "gradients": "1,0.0001;-1,-0.0001" }), "put the gradients on the axis"),
+        (json!({ "gradients": "1,0;-1,0", "facets": 3 }), "a ridge has two facets"),
+        (json!({ "gradients": "1,0;-1,0", "start": "hillocks" }), "do not surround zero"),
+        (json!({ "count": 5 }), "only goes with the `hillocks`"),
+        (json!({ "start": "hillocks", "count": 5, "facets": 50 }), "only one of `count`"),
+        (json!({ "start": "etch-pits", "count": 30_000_000 }), "at most 25000000"),
         (json!({ "miller": "10-10", "crystal": "hexagonal" }), "vertical"),
         (json!({ "miller": "111", "c-over-a": 1.6 }), "hexagonal"),
         (json!({ "miller": "111", "symmetry": "fourfold" }), "only one"),
