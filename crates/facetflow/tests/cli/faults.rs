@@ -57,3 +57,24 @@ fn the_reproducer_meets_the_same_fault_and_without_it_finishes_the_same_run() {
     desk.ok(&format!("{RUN} -o sound.facets"));
     desk.assert_same("b.facets", "sound.facets");
 }
+
+#[test]
+fn an_invalid_frame_is_not_stored_and_leaves_a_reproducer() {
+    let desk = Desk::with_surface(400);
+    desk.ok(&format!("{RUN} --event-log -o sound.facets"));
+    // The reproducer is the start if no checkpoint has been written.
+    for (name, seconds) in [("b.facets", 1000), ("c.facets", 0)] {
+        let run = format!("{RUN} --event-log --checkpoint-every {seconds} -o {name}");
+        let reproducer = format!("{name}.reproducer");
+        let said = run_with_fault(&desk, &run, "frame");
+        assert_says(&said, &["at time 0.25 is invalid", "this is a bug in facetflow", &reproducer]);
+        let partial = desk.json(&format!("inspect {name}.partial"));
+        assert_eq!((desk.has(name), partial["frames"].as_array().unwrap().len()), (false, 1));
+
+        std::fs::rename(desk.path(&reproducer), desk.path(&format!("{name}.checkpoint"))).unwrap();
+        let said = exits(0, &mut desk.command(&run)).1;
+        assert_eq!(said.contains("resuming at time 0 "), seconds > 0, "{said}");
+        assert_says(&said, &["resuming at time"]);
+        desk.assert_same(name, "sound.facets");
+    }
+}

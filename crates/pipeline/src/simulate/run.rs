@@ -4,7 +4,7 @@
 //! Resuming cuts off whatever came later, and the engine makes it again exactly.
 
 use super::{
-    REACHED, Task,
+    Paths, REACHED, Task,
     account::stepping_of,
     spool::{Mark, Spool},
 };
@@ -13,7 +13,7 @@ use crate::{
     files,
 };
 use facetflow_engine::{self as engine, Simulation};
-use facetflow_format::{Checkpoint, Writer, read_checkpoint, write_checkpoint};
+use facetflow_format::{Checkpoint, Reader, Writer, read_checkpoint, write_checkpoint};
 use facetflow_surface::Surface;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
@@ -154,15 +154,46 @@ impl<'a> Run<'a> {
     /// No invalid surface is ever stored. The first frame was checked when it was read.
     fn check_frame(&self) -> Result<()> {
         let surface = self.simulation.surface();
-        let verdict = if self.writer.frame_count() == 0 { Ok(()) } else { surface.check() };
-        verdict.map_err(|fault| {
-            Error::system(format!(
-                "the surface at time {} is invalid ({fault}); this is a bug in facetflow\n\
-                 please report this, with the file {}, which holds the settings and the frames so far",
-                surface.time(),
-                self.task.paths.partial.display()
-            ))
+        if self.writer.frame_count() == 0 {
+            return Ok(());
+        }
+        let is_planted = cfg!(debug_assertions)
+            && std::env::var("FACETFLOW_PLANTED_FAULT").is_ok_and(|name| name == "frame");
+        let fault = match surface.check() {
+            Err(fault) => fault.to_string(),
+            Ok(()) if is_planted => "a planted fault".into(),
+            Ok(()) => return Ok(()),
+        };
+        let error = Error::system(format!(
+            "the surface at time {} is invalid ({fault}); this is a bug in facetflow",
+            surface.time()
+        ));
+        let Paths { reproducer, partial, .. } = &self.task.paths;
+        Err(match self.save_earlier_state(reproducer) {
+            Ok(()) => error.after(format_args!(
+                "please report this, with the input, the frames so far in {} and {}",
+                partial.display(),
+                reproducer.display()
+            )),
+            Err(also) => error.after(also),
         })
+    }
+
+    /// Saves the last valid state that is known, from which the run comes to the same fault: its
+    /// checkpoint, or else its start.
+    fn save_earlier_state(&self, path: &Path) -> Result<()> {
+        let Task { options, modules, paths, provenance, .. } = self.task;
+        let (surface, engine, position) = match read_checkpoint(&paths.checkpoint) {
+            Ok(Checkpoint { surface, engine, caller, .. }) => (surface, engine, caller),
+            Err(_) => {
+                let start = Reader::recover(&paths.partial)?.0.frame(0)?.surface;
+                let log = options.event_log.then(Mark::start);
+                let position = Position { frames: 1, frame_time: start.time(), log };
+                let engine = options.simulation(modules, start.clone())?.checkpoint()?;
+                (start, engine, json!(position).to_string().into_bytes())
+            }
+        };
+        Ok(write_checkpoint(path, provenance, &surface, &engine, &position)?)
     }
 
     fn write_last_state(&mut self) -> Result<()> {
@@ -234,7 +265,7 @@ impl<'a> Run<'a> {
 fn reopen(task: &Task<'_>, checkpoint: &Checkpoint) -> Result<(Writer, Option<Spool>, f64)> {
     let position: Position =
         serde_json::from_slice(&checkpoint.caller).map_err(|e| Error::input(e.to_string()))?;
-    let (frames, _) = facetflow_format::Reader::recover(&task.paths.partial)?;
+    let (frames, _) = Reader::recover(&task.paths.partial)?;
     if *frames.provenance() != task.provenance {
         return Err(Error::input(format!("{} is from another run", task.paths.partial.display())));
     }

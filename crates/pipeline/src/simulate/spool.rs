@@ -25,6 +25,13 @@ pub(super) struct Mark {
     sha256: String,
 }
 
+impl Mark {
+    /// Before any event.
+    pub fn start() -> Self {
+        Self { records: 0, sha256: files::hex(Sha256::new()) }
+    }
+}
+
 pub(super) struct Spool {
     path: PathBuf,
     file: BufWriter<File>,
