@@ -65,6 +65,27 @@ def test_facets_edges_junctions_and_polygons_describe_one_surface(run):
         assert_allclose(np.sort(own.z), np.sort(z), atol=1e-9)
 
 
+def test_floors_and_ridges_are_tables_and_polygons():
+    floor = ff.generate(start="etch-pits", count=0, size=5)
+    assert (len(floor.edges), len(floor.junctions), floor.facets.wraps[0]) == (0, 0, 2)
+    pitted = ff.simulate(
+        floor,
+        until_time=0.3,
+        law=lambda facets: np.where(facets.normal[:, 2] == 1, 1.0, 0.0),
+        nucleation_rate=2,
+        nucleus="pit",
+    )[-1]
+    assert pitted.events["nucleation"] > 0 and pitted.heights().min() < 0.29
+
+    ridges = ff.generate(gradients=[[1, 1], [-1, -1]], facets=10)
+    assert ridges.edges.endless.all() and len(ridges.junctions) == 0
+    assert_allclose(ridges.facets.width.sum(), 5)
+    spans = [ridges.edges[f"end_{k}"] - ridges.edges[f"start_{k}"] for k in "xyz"]
+    assert_allclose(np.linalg.norm(spans, axis=0), ridges.edges.length)
+    assert_array_equal(np.unique(ridges.polygons.facet), ridges.facets.facet)
+    assert len(ff.Surface.from_polygons(ridges.polygons, ridges.domain).facets) == 10
+
+
 def test_arrays_outlive_their_surface_and_its_file(start):
     run = ff.simulate(start, until_time=0.1)
     last, folder = run[-1], run.path.parent

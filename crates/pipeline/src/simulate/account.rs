@@ -60,8 +60,10 @@ pub(super) fn notes(reader: &mut Reader, law: &str) -> Result<Vec<String>> {
     }
     let has_events = frames.iter().flat_map(|frame| &frame.events).any(|(_, count)| *count > 0);
     let has_run = frames[frames.len() - 1].time > frames[0].time;
+    let is_one_plane = frames[0].facets == 1;
     if has_run
         && !has_events
+        && !is_one_plane
         && has_same_shape(&reader.frame(0)?.surface, &reader.last_frame()?.surface)
     {
         notes.push(format!("the law changed no facet's shape: {}", why_nothing_moves(law)));
@@ -75,8 +77,11 @@ fn has_same_shape(first: &Surface, last: &Surface) -> bool {
     first.facets().zip(last.facets()).step_by(stride).all(|(before, after)| {
         let [before, after] = [before, after].map(|facet| facet.outline());
         let rounding = 1e-9 * before.perimeter();
+        // An endless edge keeps its length however it moves.
+        let keeps_area = (before.area() - after.area()).abs() <= rounding * before.perimeter();
         let mut corners = before.corners().iter().zip(after.corners());
-        corners.all(|(before, after)| (before.length - after.length).abs() <= rounding)
+        keeps_area
+            && corners.all(|(before, after)| (before.length - after.length).abs() <= rounding)
     })
 }
 

@@ -23,6 +23,9 @@ const MOST_FOR_EVENT_TO_EVENT: usize = 5000;
 const LEAST_ORDER: f64 = 0.5;
 const SETTLED: f64 = 0.1;
 
+/// A roughness under this share of the box is rounding.
+const FLAT: f64 = 1e-9;
+
 /// One of the runs.
 struct Trial {
     scheme: Scheme,
@@ -32,6 +35,8 @@ struct Trial {
     held_edges: usize,
     stepping: Stepping,
     heights: Vec<f64>,
+    /// What stands in for the roughness of a surface that has become flat.
+    least_roughness: f64,
 }
 
 /// Runs `input` to the goal of `options` at their step and at finer ones, and says whether the runs
@@ -51,12 +56,14 @@ pub fn converge(
         inheritance::inherit(options, &modules, &mut source.provenance)?;
     let mut goal = super::Schedule::new(&start, &options)?.goal(1);
     let has_second_scheme = options.scheme != Scheme::EventToEvent;
-    let runs_second_scheme = has_second_scheme && start.facet_count() <= MOST_FOR_EVENT_TO_EVENT;
-    if has_second_scheme && !runs_second_scheme {
-        notes.push(format!(
-            "`event-to-event` is left out, being too slow above {MOST_FOR_EVENT_TO_EVENT} facets"
-        ));
-    }
+    let obstacle = if options.nucleates() {
+        Some("since it cannot nucleate".into())
+    } else {
+        (has_second_scheme && start.facet_count() > MOST_FOR_EVENT_TO_EVENT)
+            .then(|| format!("being too slow above {MOST_FOR_EVENT_TO_EVENT} facets"))
+    };
+    let runs_second_scheme = has_second_scheme && obstacle.is_none();
+    notes.extend(obstacle.map(|why| format!("`event-to-event` is left out, {why}")));
 
     let ladder = (0..=HALVINGS).map(|halvings| (options.scheme, halvings));
     let plan: Vec<_> =
@@ -133,6 +140,7 @@ impl Trial {
             held_edges: surface.held_edge_count(),
             stepping: account::stepping_of(&simulation),
             heights: sample(surface, columns as usize, (points / columns).ceil() as usize).heights,
+            least_roughness: FLAT * width.max(depth),
         };
         Ok((trial, surface.time()))
     }
@@ -143,7 +151,8 @@ impl Trial {
         let spread: f64 = other.heights.iter().map(|height| (height - mean).powi(2)).sum();
         let apart: f64 =
             self.heights.iter().zip(&other.heights).map(|(a, b)| (a - b).powi(2)).sum();
-        (apart / spread.max(f64::MIN_POSITIVE)).sqrt()
+        let least = other.least_roughness.powi(2) * other.heights.len() as f64;
+        (apart / spread.max(least)).sqrt()
     }
 }
 

@@ -18,6 +18,7 @@ use crate::{
     lock::Lock,
     stage::{self, Outcome, Source},
 };
+use facetflow_engine::Scheme;
 use facetflow_format::{Provenance, Reader};
 use options::Modules;
 use run::Run;
@@ -31,7 +32,7 @@ const REACHED: &str = "the goal was reached";
 /// Evolves the last frame of `input`, and writes the run to `output`.
 ///
 /// While it lasts, the frames are in `OUTPUT.partial` and a checkpoint in `OUTPUT.checkpoint`.
-/// A run that cannot go on because a facet would wrap the box is no error: its last valid frame is
+/// A run that cannot go on because the surface has stopped coarsening is no error: its last valid frame is
 /// kept, and the reason is stored and noted.
 pub fn simulate(
     input: &Path,
@@ -173,6 +174,13 @@ impl Task<'_> {
             frames.iter().flat_map(|frame| &frame.events).map(|(_, count)| count).sum();
         let ending = reader.ending().unwrap_or(REACHED);
         notes.extend([self.modules.law.notes(), self.modules.policy.notes()].concat());
+        if self.options.scheme == Scheme::LateCorrection
+            && frames.iter().any(|frame| frame.wrapping_facets > 0)
+        {
+            notes.push(
+                "`late-correction` took `localized` steps while any facet wrapped the box".into(),
+            );
+        }
         let stepping = last.stepping.clone().unwrap_or_default();
         let plural = if stepping.steps == 1 { "" } else { "s" };
         let retaken: u64 = stepping.retaken_steps.iter().map(|(_, count)| count).sum();

@@ -1,6 +1,6 @@
 use super::inheritance::{check_for_any_crystal, is_left_to_surface};
 use crate::error::{Error, Result};
-use facetflow_engine::{Scheme, Settings, Simulation};
+use facetflow_engine::{Nucleus, Scheme, Settings, Simulation};
 use facetflow_host::{Module, stale_note};
 use facetflow_surface::Surface;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 const MOST_FRAMES: usize = 100_000;
 const TIME_UNITS: [&str; 4] = ["ms", "s", "min", "h"];
 const SCHEMES: [&str; 3] = ["localized", "event-to-event", "late-correction"];
+const NUCLEI: [&str; 2] = ["hillock", "pit"];
 
 /// The settings of a run. Exactly one of `until_time` and `until_fraction` must be set.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -43,6 +44,13 @@ pub struct SimulateOptions {
     #[serde(with = "parameters")]
     #[schemars(schema_with = "parameters::schema")]
     pub policy_param: Vec<(String, String)>,
+    /// How many pyramids appear on level facets, for each unit of bare area and of time
+    #[cfg_attr(feature = "clap", arg(long, value_name = "J"))]
+    pub nucleation_rate: Option<f64>,
+    /// What appears; by default hillock
+    #[cfg_attr(feature = "clap", arg(long, value_parser = nucleus_parser()))]
+    #[schemars(schema_with = "nucleus_schema")]
+    pub nucleus: Option<Nucleus>,
     /// The time-stepping scheme
     #[cfg_attr(feature = "clap", arg(long, default_value_t, value_parser = scheme_parser()))]
     #[schemars(schema_with = "scheme_schema")]
@@ -56,7 +64,7 @@ pub struct SimulateOptions {
     /// How many frames to store, the first and the last included
     #[cfg_attr(feature = "clap", arg(long, value_name = "N", default_value_t = Self::default().frames))]
     pub frames: usize,
-    /// Seeds the randomness that laws and policies draw on
+    /// Seeds the randomness that laws, policies and nucleation draw on
     #[cfg_attr(feature = "clap", arg(long, value_name = "S", default_value_t))]
     pub seed: u64,
     /// Also write every event's time, place, kind and resolution to NAME.events.parquet
@@ -82,6 +90,8 @@ impl Default for SimulateOptions {
             law_param: Vec::new(),
             policy: "energy".into(),
             policy_param: Vec::new(),
+            nucleation_rate: None,
+            nucleus: None,
             scheme: Scheme::default(),
             dt: None,
             accuracy: Settings::DEFAULT_ACCURACY,
@@ -144,6 +154,9 @@ impl SimulateOptions {
         }
         if let Some(settings) = recipe.as_object_mut() {
             settings.remove("checkpoint-every");
+            if self.nucleates() {
+                settings.insert("nucleus".into(), json!(self.settings().nucleus));
+            }
         }
         Ok(recipe)
     }
@@ -161,7 +174,13 @@ impl SimulateOptions {
         settings.accuracy = self.accuracy;
         settings.seed = self.seed;
         settings.log_events = self.event_log;
+        settings.nucleation_rate = self.nucleation_rate.unwrap_or(0.0);
+        settings.nucleus = self.nucleus.unwrap_or_default();
         settings
+    }
+
+    pub(super) fn nucleates(&self) -> bool {
+        self.nucleation_rate.is_some_and(|rate| rate > 0.0)
     }
 
     fn check_numbers(&self) -> Result<()> {
@@ -181,6 +200,14 @@ impl SimulateOptions {
         require("until-time", self.until_time, |_| true, "a finite number")?;
         require("until-fraction", self.until_fraction, |f| f > 0.0 && f < 1.0, share)?;
         self.settings().validate()?;
+        if self.nucleus.is_some() && self.nucleation_rate.is_none() {
+            return Err(Error::input("`nucleus` only goes with `nucleation-rate`"));
+        }
+        if self.nucleates() && self.until_fraction.is_some() {
+            return Err(Error::input(
+                "nucleation adds facets, so say when to stop with `until-time`, not `until-fraction`",
+            ));
+        }
         require("checkpoint-every", self.checkpoint_every, |s| s >= 0.0, "0 or more seconds")?;
         if let Some(unit) = self.time_unit.as_deref().filter(|unit| !TIME_UNITS.contains(unit)) {
             let known = TIME_UNITS.join(", ");
@@ -205,6 +232,16 @@ fn scheme_schema(_: &mut SchemaGenerator) -> Schema {
 fn scheme_parser() -> impl clap::builder::TypedValueParser<Value = Scheme> {
     use clap::builder::{PossibleValuesParser, TypedValueParser};
     PossibleValuesParser::new(SCHEMES).try_map(|name| name.parse::<Scheme>())
+}
+
+fn nucleus_schema(_: &mut SchemaGenerator) -> Schema {
+    json_schema!({ "type": "string", "enum": NUCLEI })
+}
+
+#[cfg(feature = "clap")]
+fn nucleus_parser() -> impl clap::builder::TypedValueParser<Value = Nucleus> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    PossibleValuesParser::new(NUCLEI).try_map(|name| name.parse::<Nucleus>())
 }
 
 /// Plugin parameters are `KEY=VALUE` flags on the command line and a table in TOML.

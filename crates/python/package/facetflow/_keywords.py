@@ -21,9 +21,10 @@ class GenerateKeywords(TypedDict, total=False):
     miscut: float | None
     miscut_direction: str | None
     max_slope: float | None
-    start: Literal["pyramids", "pits", "mix", "lattice"] | None
+    start: Literal["pyramids", "pits", "mix", "lattice", "hillocks", "etch-pits"] | None
     perturbation: float | None
     facets: int | None
+    count: int | None
     size: str | ArrayLike | None
     seed: int | None
     quiet: bool | None
@@ -38,6 +39,8 @@ class SimulateKeywords(TypedDict, total=False):
     law_param: Mapping[str, object] | None
     policy: StrPath | Callable[..., SupportsIndex] | None
     policy_param: Mapping[str, object] | None
+    nucleation_rate: float | None
+    nucleus: Literal["hillock", "pit"] | None
     scheme: Literal["localized", "event-to-event", "late-correction"] | None
     dt: float | None
     accuracy: float | None
@@ -58,6 +61,8 @@ class ConvergeKeywords(TypedDict, total=False):
     law_param: Mapping[str, object] | None
     policy: StrPath | Callable[..., SupportsIndex] | None
     policy_param: Mapping[str, object] | None
+    nucleation_rate: float | None
+    nucleus: Literal["hillock", "pit"] | None
     scheme: Literal["localized", "event-to-event", "late-correction"] | None
     dt: float | None
     accuracy: float | None
@@ -83,7 +88,7 @@ class AnalyzeKeywords(TypedDict, total=False):
 
 
 class RenderKeywords(TypedDict, total=False):
-    plot: Literal["surface", "oblique", "grid", "animation", "area", "perimeter", "area-by-sides", "perimeter-by-sides", "edge-length", "mean-height", "sides", "orientation", "lewis", "aboav-weaire", "neighbour-area", "height-correlation", "structure-factor", "coarsening", "roughness", "event-rate", "side-variance", "neighbour-correlation", "scaling", "hill-height", "hill-area", "hill-volume", "hill-spacing", "pit-depth", "pit-area", "pit-volume", "pit-spacing", "family-share"] | None
+    plot: Literal["surface", "oblique", "grid", "animation", "area", "perimeter", "area-by-sides", "perimeter-by-sides", "edge-length", "band-width", "mean-height", "sides", "orientation", "lewis", "aboav-weaire", "neighbour-area", "height-correlation", "structure-factor", "coarsening", "roughness", "event-rate", "side-variance", "neighbour-correlation", "scaling", "hill-height", "hill-area", "hill-volume", "hill-spacing", "pit-depth", "pit-area", "pit-volume", "pit-spacing", "family-share"] | None
     title: str | None
     label: str | Sequence[str] | None
     labels: str | Sequence[str] | None
