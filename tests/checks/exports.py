@@ -9,6 +9,7 @@ import json
 import os
 import struct
 import subprocess
+import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -27,6 +28,7 @@ to_numpy = importlib.import_module("vtk.util.numpy_support").vtk_to_numpy
 
 FACETFLOW = Path(os.environ["FACETFLOW"]).resolve()
 FIXTURE = Path("crates/format/tests/fixtures/version-1.facets").resolve()
+CHECKER = Path("tests/cases/check_surface.py").resolve()
 
 Array = NDArray[np.float64]
 Surface = dict[str, Any]
@@ -57,9 +59,10 @@ def plan(facet: dict[str, Any]) -> Any:
 
 
 def facet_areas(surface: Surface) -> Array:
-    return np.array(
-        [plan(f).area * np.linalg.norm([1, *f["gradient"]]) for f in surface["facets"]]
-    )
+    polygons = surface["facets"]
+    owners = [polygon.get("part_of", index) for index, polygon in enumerate(polygons)]
+    areas = [plan(p).area * np.linalg.norm([1, *p["gradient"]]) for p in polygons]
+    return np.bincount(owners, areas).astype(float)
 
 
 def triangle_areas(corners: Array) -> Array:
@@ -187,7 +190,7 @@ def records(data: bytes) -> Iterator[tuple[bytes, Payload]]:
 
 
 def junctions(head: Payload, mesh: Payload) -> Iterator[Array]:
-    """Every facet's corners, in a frame small enough for one MESH record."""
+    """Every facet's corners, in a frame with no band and only one MESH record."""
     _time, domain = head.real(), np.array([head.real(), head.real()])
     _facets, _sides = head.unsigned(), head.unsigned()
     head.many(lambda: (head.take(f"{head.unsigned()}s"), head.unsigned()))
@@ -205,9 +208,9 @@ def junctions(head: Payload, mesh: Payload) -> Iterator[Array]:
         level = datum + unit * offsets[facet] - slopes[facet] @ (domain * image)
         return [*-slopes[facet], 1, level]
 
-    for facet, count in enumerate(counts):
+    def corners(facet: int) -> Iterator[Array]:
         loop = []
-        for code in (next(codes) for _ in range(count)):
+        for code in (next(codes) for _ in range(counts[facet])):
             loop.append(
                 plane(facet + (code >> 3), next(images) if code & 4 else (0, 0))
             )
@@ -217,6 +220,8 @@ def junctions(head: Payload, mesh: Payload) -> Iterator[Array]:
                     yield np.linalg.solve(three[:, :3], three[:, 3]).astype(float)
                 loop = []
 
+    return (corner for facet in range(len(counts)) for corner in corners(facet))
+
 
 def check_specification(source: Path, surfaces: list[Surface]) -> None:
     kinds, payloads = zip(*records(source.read_bytes()), strict=True)
@@ -225,6 +230,38 @@ def check_specification(source: Path, surfaces: list[Surface]) -> None:
         found = list(junctions(*payloads[2 * frame + 1 : 2 * frame + 3]))
         loops = [loop for facet in surface["facets"] for loop in facet["loops"]]
         np.testing.assert_allclose(found, np.concatenate(loops), atol=1e-9)
+
+
+def read_wraps(head: Payload, mesh: Payload) -> tuple[list[tuple[int, ...]], int]:
+    """The windings and the count of endless edges, from payloads that `junctions` has read."""
+    head.many(lambda: (head.real(), head.real()))
+    _held_edges = head.unsigned()
+    if head.take("B"):
+        head.unsigned()
+        head.many(lambda: (head.take(f"{head.unsigned()}s"), head.unsigned()))
+        head.unsigned()
+        head.take("24s")
+    wrapping, endless = head.unsigned(), head.unsigned()
+    mesh.many(mesh.unsigned)
+    wraps = mesh.many(lambda: (mesh.unsigned(), mesh.take("b"), mesh.take("b")))
+    assert len(wraps) == wrapping
+    assert (head.at, mesh.at) == (len(head.data), len(mesh.data))
+    return [tuple(wrap) for wrap in wraps], endless
+
+
+def check_wraps(source: Path, winding: tuple[int, int], endless: int) -> None:
+    """For a surface of one frame, whose wrapping facets all have this winding."""
+    surface = as_json(source, 0)
+    head, mesh = [payload for _, payload in records(source.read_bytes())][1:3]
+    junctions(head, mesh)
+    marked = sorted({f["part_of"] for f in surface["facets"] if "part_of" in f})
+    assert read_wraps(head, mesh) == ([(f, *winding) for f in marked], endless)
+    subprocess.run([sys.executable, CHECKER, "surface.json"], check=True)
+    for name in ("mesh.obj", "mesh.stl"):
+        read = meshio.read(convert(source, name))
+        total = triangle_areas(read.points[read.cells_dict["triangle"]]).sum()
+        np.testing.assert_allclose(total, facet_areas(surface).sum(), rtol=1e-6)
+    check_maps(source, 0, surface)
 
 
 def check(source: Path) -> None:
@@ -250,6 +287,13 @@ def main() -> None:
             goal = ["--until-fraction", 0.5, "--frames", 3]
             facetflow("simulate", "start.facets", "-o", run, *goal)
             check(run)
+        for flags, winding, endless in (
+            ("--start hillocks --count 0", (0, 0), 0),
+            ("--start etch-pits --count 300", (0, 0), 0),
+            ("--gradients 2,1;-1,-0.5 --facets 12", (-1, 2), 12),
+        ):
+            facetflow("generate", *flags.split(), "-o", "wraps.facets")
+            check_wraps(Path("wraps.facets"), winding, endless)
 
 
 if __name__ == "__main__":

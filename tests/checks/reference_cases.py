@@ -37,6 +37,7 @@ class Group:
     flags: tuple[str, ...]
     schemes: tuple[str, ...]
     tolerances: tuple[float, float]
+    names: str = "*"
 
 
 GROUPS = (
@@ -47,6 +48,14 @@ GROUPS = (
         ("localized",),
         (0.01, 0.003),
     ),
+    Group(
+        CASES / "endless",
+        ("--law", "constant", "--law-param", "rates=0,0=-1;*=0"),
+        SCHEMES,
+        (1e-5, 1e-5),
+        "hillocks",
+    ),
+    Group(CASES / "endless", (), SCHEMES, (0.01, 0.002), "ridges"),
 )
 
 
@@ -55,7 +64,7 @@ def check(group: Group, folder: Path) -> bool:
         folder / f"{name}.facets" for name in ("start", "default", "fine")
     )
     results = []
-    starts = sorted(group.folder.glob("*.start.json"))
+    starts = sorted(group.folder.glob(f"{group.names}.start.json"))
     for scheme, start in itertools.product(group.schemes, starts):
         print(scheme, *group.flags)
         end = start.with_name(start.name.replace(".start.", ".end."))

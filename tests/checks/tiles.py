@@ -36,9 +36,10 @@ class Clipped:
         self.window = surface.get("window", [0, 0, *surface["domain"]])
         box = shapely.box(*self.window)
         self.base = box.area
-        self.areas = np.zeros(len(surface["facets"]))
+        owners = [f.get("part_of", i) for i, f in enumerate(surface["facets"])]
+        self.areas = np.zeros(max(owners) + 1)
         self.volume = 0.0
-        for index, facet in enumerate(surface["facets"]):
+        for index, facet in zip(owners, surface["facets"], strict=True):
             loops = [np.array(loop)[:, :2] for loop in facet["loops"]]
             for image in product(range(-2, 3), repeat=2):
                 outer, *holes = (
@@ -136,6 +137,19 @@ def main() -> None:
             check(Path(f"{name}.facets"))
         facetflow("simulate terraced.facets -o run.facets --until-fraction 0.3")
         check(Path("run.facets"))
+
+        for name, start in {
+            "floor": "--start hillocks --count 25",
+            "pitted-floor": "--start etch-pits --count 400 --symmetry sixfold",
+            "plane": "--start hillocks --count 0",
+            "ridges": "--gradients 1,0;-0.5,0 --facets 20",
+            "oblique-ridges": "--gradients 1,2;-1,-2 --facets 20",
+        }.items():
+            facetflow(f"generate {start} -o {name}.facets")
+            check(Path(f"{name}.facets"))
+        etch = "--law constant --law-param rates=0,0=-1;*=0 --nucleation-rate 2"
+        facetflow(f"simulate floor.facets -o etched.facets --until-time 0.4 {etch}")
+        check(Path("etched.facets"))
 
         # A window that sticks out of the box, and one that lies within a single facet.
         surface = json.loads(PYRAMIDS.read_text())
