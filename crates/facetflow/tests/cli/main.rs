@@ -8,6 +8,7 @@ mod convergence;
 #[cfg(debug_assertions)]
 mod faults;
 mod file_systems;
+mod floors;
 mod manual;
 mod maps;
 mod mistakes;

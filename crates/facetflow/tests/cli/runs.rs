@@ -149,13 +149,11 @@ fn frames_by_fraction_are_geometric_and_the_log_matches_their_counts() {
 }
 
 #[test]
-fn a_facet_that_wraps_the_box_ends_the_run_cleanly() {
+fn a_run_goes_on_once_facets_wrap_the_box() {
     let desk = Desk::with_surface(100);
-    let said =
-        exits(0, &mut desk.command("simulate a.facets -o b.facets --until-fraction 0.001 -q")).1;
-    assert_says(&said, &["ended early", "wrap"]);
+    let run = desk.json("simulate a.facets -o b.facets --until-fraction 0.001");
     desk.ok("check b.facets");
-    let stored = desk.json("inspect b.facets");
-    assert_says(stored["ending"].as_str().unwrap(), &["wrap"]);
-    assert!(stored["frames"][1]["facets"].as_u64().unwrap() < 60);
+    assert_says(run["result"]["ending"].as_str().unwrap(), &["stopped coarsening"]);
+    let last = &desk.json("inspect b.facets")["frames"][1];
+    assert!(last["facets"].as_u64().unwrap() <= 8 && last["wrapping_facets"] != 0, "{last}");
 }
