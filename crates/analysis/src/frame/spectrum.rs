@@ -16,6 +16,8 @@ use crate::interval::mean;
 use crate::tally::{Cell, Tally};
 
 const POINTS_PER_LENGTH: f64 = 6.0;
+/// Ridges lie in one row, so a few thousand outrun the grid, and would give nothing but aliases.
+const LEAST_POINTS_PER_WIDTH: f64 = 2.0;
 const DEFAULT_GRID: [f64; 2] = [256.0, 2048.0];
 /// The reach of the correlation and the width of its bins, in units of L.
 const REACH: f64 = 10.0;
@@ -37,6 +39,9 @@ pub fn measure(
     let (side, length) = ((size[0] * size[1]).sqrt(), totals.length());
     let [least, most] = DEFAULT_GRID;
     let grid = grid.map_or((POINTS_PER_LENGTH * side / length).clamp(least, most), |n| n as f64);
+    if totals.bands == totals.facets && grid < LEAST_POINTS_PER_WIDTH * side / length {
+        return Vec::new();
+    }
     let [columns, rows] =
         size.map(|extent| fast_size((grid * (extent / side)).clamp(8.0, grid * grid / 8.0)));
     let map = match window {

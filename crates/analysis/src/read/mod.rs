@@ -187,6 +187,10 @@ fn needs(statistic: Statistic) -> &'static str {
         Statistic::NeighbourCorrelation => {
             "it needs facets that differ, and whose neighbours all lie inside the scan"
         }
+        Statistic::HeightCorrelation | Statistic::StructureFactor => {
+            "it needs a sloping facet that lies wholly inside the scan, and for endless ridges a \
+             `grid` of two points or more for each facet"
+        }
         Statistic::BandWidth => "it needs facets that wrap the box one way, as endless ridges do",
         Statistic::HillSpacing | Statistic::PitSpacing => {
             "it needs two hills or pits, nearer to each other than to a scan's border, and tables \

@@ -42,6 +42,15 @@ fn the_length_of_ridges_is_their_mean_width_whichever_way_they_run() {
 }
 
 #[test]
+fn ridges_that_are_finer_than_the_grid_get_no_spectrum() {
+    let study = Study::of(&[generated(json!({"gradients": "1,0;-1,0", "facets": 100}))]);
+    for (grid, is_missing) in [(128, true), (256, false)] {
+        study.analyze(json!({"grid": grid}));
+        assert_eq!(missing(&study).contains(&"structure-factor"), is_missing);
+    }
+}
+
+#[test]
 fn a_single_plane_has_no_roughness_and_no_law_of_growth() {
     let plane = |time: f64| {
         let outer =
