@@ -15,6 +15,7 @@ mod event;
 mod invariant;
 mod kinetic;
 mod predict;
+mod profile;
 mod retakes;
 mod schedule;
 mod scheme;
@@ -26,5 +27,7 @@ mod tuning;
 
 pub use dynamics::Balance;
 pub use error::Error;
+#[doc(hidden)]
+pub use profile::{Pass, Phase};
 pub use settings::{Goal, Nucleus, Scheme, Settings};
 pub use simulation::Simulation;

@@ -6,6 +6,7 @@ use crate::checkpoint::Progress;
 use crate::dynamics::{Births, HeldEdge, LawEvaluator, Nucleation, StepControl, VolumeAccount};
 use crate::invariant::Invariant;
 use crate::kinetic::{Clock, TICKS};
+use crate::profile::{Pass, Phase, Profile};
 use crate::scheme::{Step, Workspace};
 use crate::tuning::Tuning;
 use crate::{Balance, Error, Goal, Scheme, Settings};
@@ -113,6 +114,18 @@ impl Simulation {
         self.tuning.compares_with_one_queue = true;
     }
 
+    /// Starts to time every pass of every step.
+    #[doc(hidden)]
+    pub fn start_profile(&mut self) {
+        self.tuning.profile = Profile::started();
+    }
+
+    /// The passes since [`start_profile`](Self::start_profile).
+    #[doc(hidden)]
+    pub fn profile(&self) -> Vec<Pass> {
+        self.tuning.profile.passes()
+    }
+
     /// For the soak: links every ring of more than so many sides.
     #[doc(hidden)]
     pub fn link_rings_above(&mut self, sides: usize) {
@@ -211,7 +224,12 @@ impl Simulation {
     }
 
     fn take_step(&mut self, goal: Goal, settings: Settings, births: &Births) -> Result<(), Error> {
-        let mut volume = self.progress.volume.unwrap_or_else(|| VolumeAccount::open(&self.surface));
+        let mut volume = self.progress.volume.unwrap_or_else(|| {
+            let tiles = self.surface.facet_count() >> self.tuning.tile_bits;
+            self.tuning
+                .profile
+                .in_equal_tasks(Phase::Planning, tiles, || VolumeAccount::open(&self.surface))
+        });
         let last = self.progress.control;
         let (clock, control) = self.with_step(goal, &settings, births, |step, workspace, _| {
             step.take(workspace)?;
@@ -278,7 +296,10 @@ impl Simulation {
         let reads_all_at_events =
             self.needs[0].any(Needs::WHOLE_SURFACE) && self.needs[1].any(Needs::PERSISTENCE);
         let lone_tile_bits = MAX_FACETS.ilog2() + 1;
-        mesh.load(parts, if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits });
+        let tile_bits = if reads_all_at_events { lone_tile_bits } else { self.tuning.tile_bits };
+        let profile = &self.tuning.profile;
+        let tiles = parts.offset.len() >> tile_bits;
+        profile.in_equal_tasks(Phase::Storing, tiles, || mesh.load(parts, tile_bits));
         let Progress { control: last, histories, held, totals_correction, .. } = &mut self.progress;
         let mut totals = Totals::default();
         if (self.needs[0] | self.needs[1]).any(Needs::TOTALS) {
@@ -294,12 +315,15 @@ impl Simulation {
         self.policy.begin_step(parts.time, &totals).map_err(Error::Policy)?;
         let evaluator = LawEvaluator::new(&*self.law, self.needs[0], &self.normals, totals, seed);
         let time_left = goal.time.map(|end| end - parts.time);
-        let mut estimate = evaluator.estimate(mesh, parts, last, time_left, readings, histories)?;
+        let mut estimate = profile.in_equal_tasks(Phase::Planning, tiles, || {
+            evaluator.estimate(mesh, parts, last, time_left, readings, histories)
+        })?;
         // `late-correction` does not note its events, whose jumps would pass for the law's own.
         let knows_events = last.dt > 0.0 && self.settings.scheme != Scheme::LateCorrection;
         if knows_events && !estimate.is_noisy && !estimate.depends_on_size() {
-            estimate.has_leapt =
-                evaluator.has_leapt(mesh, parts, &estimate.speeds, last, readings, histories)?;
+            estimate.has_leapt = profile.in_equal_tasks(Phase::Planning, tiles, || {
+                evaluator.has_leapt(mesh, parts, &estimate.speeds, last, readings, histories)
+            })?;
         }
         if last.needs_smooth_memory(&estimate, &self.settings) {
             evaluator.measure_stability(
@@ -342,7 +366,9 @@ impl Simulation {
         let Workspace { mesh, histories, held, .. } = &self.workspace;
         let parts = self.surface.parts();
         let (extremes, renumbered) =
-            mesh.compact(parts, &mut self.spare, histories, &mut self.progress.histories);
+            self.tuning.profile.in_equal_tasks(Phase::Storing, mesh.tile_count(), || {
+                mesh.compact(parts, &mut self.spare, histories, &mut self.progress.histories)
+            });
         let view = mesh.view(parts);
         let renumbered = |facet| view.is_living(facet).then(|| renumbered[facet]);
         let held = held.carried_to(&self.spare, histories, renumbered);

@@ -1,6 +1,7 @@
 //! Choices that change the work done but not the surface, so that tests can vary them.
 
 use crate::kinetic::View;
+use crate::profile::Profile;
 
 /// Called after each event, with the mesh and the rough tick.
 type Audit = dyn Fn(View<'_>, f64) + Send + Sync;
@@ -15,6 +16,7 @@ pub(crate) struct Tuning {
     pub compares_with_one_queue: bool,
     /// Makes the run serial.
     pub audit: Option<Box<Audit>>,
+    pub profile: Profile,
 }
 
 impl Default for Tuning {
@@ -26,6 +28,7 @@ impl Default for Tuning {
             most_unlinked_sides: 256,
             compares_with_one_queue: false,
             audit: None,
+            profile: Profile::default(),
         }
     }
 }

@@ -36,7 +36,7 @@ pub(crate) struct VolumeAccount {
 
 impl VolumeAccount {
     pub fn open(surface: &Surface) -> Self {
-        Self { starting_height: Heights::of(surface).mean, ..Self::default() }
+        Self { starting_height: Heights::of(surface, |_| 0.0).mean, ..Self::default() }
     }
 
     /// Enters a step of length `dt` that follows one of `last_dt`, whose mean velocity began as
@@ -80,7 +80,7 @@ impl VolumeAccount {
     }
 
     pub fn balance(&self, surface: &Surface) -> Balance {
-        let Heights { mean, roughness } = Heights::of(surface);
+        let Heights { mean, roughness } = Heights::of(surface, Outline::relief);
         let [width, depth] = surface.domain();
         let gained = mean - self.starting_height;
         Balance {
@@ -106,7 +106,8 @@ struct Heights {
 }
 
 impl Heights {
-    fn of(surface: &Surface) -> Self {
+    /// The roughness is right only if `relief` is.
+    fn of(surface: &Surface, relief: impl Fn(&Outline) -> f64 + Sync) -> Self {
         // Heights are summed about one of them: the mean can be far larger than the roughness.
         let datum = surface.facet(0).outline().centroid()[2];
         let count = surface.facet_count();
@@ -118,7 +119,7 @@ impl Heights {
                 [
                     area + own,
                     volume + own * height,
-                    squares + own * height * height + outline.relief(),
+                    squares + own * height * height + relief(outline),
                 ]
             })
         };

@@ -129,7 +129,12 @@ impl LawEvaluator<'_> {
                 trend: trend(later.velocity - now.velocity),
                 ..VelocityHistory::first(now, &accounting)
             };
-            *histories = readings.iter().zip(&later).map(history).collect();
+            readings
+                .par_iter()
+                .zip(&later)
+                .with_min_len(CHUNK)
+                .map(history)
+                .collect_into_vec(histories);
         }
         estimate.is_noisy = self.needs.any(Needs::RANDOM)
             && last.dt > 0.0
@@ -180,13 +185,13 @@ impl LawEvaluator<'_> {
         moment: f64,
     ) -> Result<Vec<Reading>, Error> {
         let clock = Clock::new(parts, moment, estimate.speeds.drift);
-        for ((plane, reading), facet) in
-            mesh.planes().iter_mut().zip(readings).zip((0..).map(FacetId))
-        {
-            let rate = if estimate.is_diverging(facet) { 0 } else { clock.rate(reading.velocity) };
-            plane.set_rate(rate, Tick::START);
-        }
-        let mut later = readings.to_vec();
+        let planes = mesh.planes().par_iter_mut().zip(readings).enumerate().with_min_len(CHUNK);
+        planes.for_each(|(facet, (plane, reading))| {
+            let is_diverging = estimate.is_diverging(FacetId::new(facet));
+            plane
+                .set_rate(if is_diverging { 0 } else { clock.rate(reading.velocity) }, Tick::START);
+        });
+        let mut later: Vec<Reading> = readings.par_iter().with_min_len(CHUNK).copied().collect();
         let view = mesh.view(parts);
         self.with_draws_of_tick_zero().read(
             view,
@@ -195,11 +200,10 @@ impl LawEvaluator<'_> {
             FacetId::new,
             &mut later,
         )?;
-        for ((later, now), facet) in later.iter_mut().zip(readings).zip((0..).map(FacetId)) {
-            later.projected_area = now.projected_area;
-            if estimate.is_diverging(facet) {
-                later.velocity = now.velocity;
-            }
+        let both = later.par_iter_mut().zip(readings).with_min_len(CHUNK);
+        both.for_each(|(later, now)| later.projected_area = now.projected_area);
+        for &facet in &estimate.diverging {
+            later[facet].velocity = readings[facet].velocity;
         }
         Ok(later)
     }

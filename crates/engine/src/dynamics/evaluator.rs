@@ -113,7 +113,8 @@ impl<'a> LawEvaluator<'a> {
         readings: &mut [Reading],
     ) -> Result<(), Error> {
         self.ask(self.moment(view, clock, tick), &facet, readings)?;
-        let Some(index) = readings.iter().position(|reading| !is_velocity(reading.velocity)) else {
+        let all = readings.par_iter().with_min_len(16 * BATCH);
+        let Some(index) = all.position_first(|reading| !is_velocity(reading.velocity)) else {
             return Ok(());
         };
         let normal = self.normals[usize::from(view.orientation(facet(index)))];

@@ -40,9 +40,8 @@ impl LawEvaluator<'_> {
         let Some((_, facet)) = facets.filter_map(surprise).max() else { return Ok(false) };
 
         let clock = Clock::new(parts, last.dt, last.drift);
-        for (plane, history) in mesh.planes().iter_mut().zip(histories) {
-            plane.set_rate(clock.rate(history.given), Tick::START);
-        }
+        let planes = mesh.planes().par_iter_mut().zip(histories).with_min_len(CHUNK);
+        planes.for_each(|(plane, history)| plane.set_rate(clock.rate(history.given), Tick::START));
         let mut ticks = [-TICKS as f64, 0.0];
         let mut velocities = [histories[facet].read, readings[facet].velocity];
         let whole = (velocities[1] - velocities[0]).abs();

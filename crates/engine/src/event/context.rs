@@ -25,7 +25,7 @@ pub(crate) struct Context<'a> {
 }
 
 impl Context<'_> {
-    /// Whether all events go through the cross-tile pass, in order of time. A trial lets the law
+    /// Whether all events go through one queue, in order of time. A trial lets the law
     /// see facets that the event does not touch, so none of them may have run ahead.
     pub fn is_serial(&self) -> bool {
         self.law.is_some() || self.tuning.audit.is_some()

@@ -90,8 +90,10 @@ impl EventState {
 
     /// Leaves in the predictor the exact time and the failures of a facet's next event.
     pub fn predict(&mut self, mesh: &mut MeshMut<'_>, facet: FacetId) {
-        let since = self.last_change(mesh, facet);
-        self.predictor.predict(mesh.view(), facet, &since);
+        if !self.predictor.recall(mesh.view(), facet) {
+            let since = self.last_change(mesh, facet);
+            self.predictor.predict(mesh.view(), facet, &since);
+        }
     }
 
     /// When a facet last changed, or else the last pause.

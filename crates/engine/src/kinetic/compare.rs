@@ -40,7 +40,7 @@ impl KineticMesh {
 
     fn touched(&self) -> impl Iterator<Item = FacetId> {
         let saved = self.journals().flat_map(|journal| &journal.saved).map(|saved| saved.facet);
-        saved.chain(self.cross_tile.split_at_pause.iter().copied())
+        saved.chain(self.linking.split_at_pause.iter().copied())
     }
 }
 

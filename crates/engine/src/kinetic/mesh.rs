@@ -10,8 +10,9 @@ use rayon::prelude::*;
 use super::journal::{Change, Journal, PerformedEvent};
 use super::mesh_mut::MeshMut;
 use super::motion::MovingPlane;
-use super::record::{Forecast, Record, Stamp};
-use super::tile::{CrossTile, Home, NewPiece, OldPiece, Shared, Tile};
+use super::queue::EventQueue;
+use super::record::{Forecast, Record};
+use super::tile::{BLOCK_BITS, Home, Linking, NewPiece, OldPiece, Shared, Tile, WHOLE};
 use super::time::Tick;
 use super::view::View;
 
@@ -20,7 +21,7 @@ use super::view::View;
 pub(crate) struct KineticMesh {
     pub(super) shared: Shared,
     pub(super) tiles: Vec<Tile>,
-    pub(super) cross_tile: CrossTile,
+    pub(super) linking: Linking,
     /// The last pause.
     pub tick: Tick,
     /// Whether its facets have been given their first forecasts.
@@ -30,22 +31,47 @@ pub(crate) struct KineticMesh {
 /// What happened between two pauses.
 #[derive(Debug, Default)]
 pub(crate) struct IntervalChanges {
-    /// Events with their rough times, in no particular order.
-    pub events: Vec<(f64, PerformedEvent)>,
-    /// The facets that changed at least as much as was asked for, event by event.
-    changed: Vec<(FacetId, Change)>,
-    /// Where each event's facets are in `changed`.
-    spans: Vec<Range<usize>>,
+    /// One for each journal.
+    pub events: Vec<JournalChanges>,
     /// Each parent comes before its own pieces.
     pub splits: Vec<Split>,
     /// The pieces, old and new, of linked rings that have split at some time in the interval.
     pub split_at_pause: Vec<FacetId>,
 }
 
-impl IntervalChanges {
-    /// The facets that the event with this index changed.
-    pub fn changed_by(&self, event: usize) -> &[(FacetId, Change)] {
-        &self.changed[self.spans[event].clone()]
+/// The events of one tile or block.
+#[derive(Debug, Default)]
+pub(crate) struct JournalChanges {
+    /// With their rough times.
+    pub events: Vec<(f64, PerformedEvent)>,
+    /// The facets whose edges or region they changed, event by event.
+    changed: Vec<(FacetId, Change)>,
+    /// Where each event's facets are in `changed`.
+    spans: Vec<Range<usize>>,
+}
+
+impl JournalChanges {
+    fn read(&mut self, journal: &Journal) {
+        self.events.clear();
+        self.changed.clear();
+        self.spans.clear();
+        for (index, entry) in journal.entries.iter().enumerate() {
+            let Some(event) = entry.event else { continue };
+            self.events.push((entry.time.rough, event));
+            let changed =
+                journal.saved_by(index).iter().filter(|saved| saved.change >= Change::Edges);
+            let first = self.changed.len();
+            self.changed.extend(changed.map(|saved| (saved.facet, saved.change)));
+            self.spans.push(first..self.changed.len());
+        }
+    }
+
+    /// Each event's rough time, and the facets that it changed.
+    pub fn by_event(&self) -> impl Iterator<Item = (f64, &[(FacetId, Change)])> {
+        self.events
+            .iter()
+            .zip(&self.spans)
+            .map(|(event, span)| (event.0, &self.changed[span.clone()]))
     }
 }
 
@@ -72,10 +98,7 @@ impl KineticMesh {
         shared.old_pieces.clear();
         shared.wraps.clone_from(&parts.wraps);
         self.tiles.resize_with(shared.tile_count, Tile::default);
-        self.cross_tile.queue.clear();
-        self.cross_tile.journal.clear();
-        self.cross_tile.most_sides = None;
-        self.cross_tile.split_at_pause.clear();
+        self.linking = Linking::default();
         let tiles = self.tiles.par_iter_mut().zip(shared.planes.par_chunks_mut(size)).enumerate();
         tiles.for_each(|(index, (tile, planes))| {
             let facets = index * size..index * size + planes.len();
@@ -91,13 +114,23 @@ impl KineticMesh {
             tile.old_pieces.clear();
             tile.queue.clear();
             tile.deferred.clear();
-            tile.journal.clear();
+            tile.journals.iter_mut().for_each(Journal::clear);
         });
     }
 
     /// Goes back to the start of the step, with every plane at rest.
     pub fn reload(&mut self, parts: &Parts) {
         self.load(parts, self.shared.tile_bits);
+    }
+
+    /// How many facets the step started with, and how many of them a tile holds. The first
+    /// journals are those of the tiles.
+    pub fn tiling(&self) -> (usize, usize) {
+        (self.shared.starting, 1 << self.shared.tile_bits)
+    }
+
+    pub fn tile_count(&self) -> usize {
+        self.tiles.len()
     }
 
     /// By facet. Once forecasts are made, rates are changed through `schedule::change_rates`.
@@ -112,23 +145,40 @@ impl KineticMesh {
 
     /// Write access to the whole mesh.
     pub fn whole<'a>(&'a mut self, parts: &'a Parts) -> MeshMut<'a> {
-        let Self { shared, tiles, cross_tile, .. } = self;
-        MeshMut { parts, shared, tiles, first_tile: 0, cross_tile: Some(cross_tile) }
+        MeshMut {
+            parts,
+            shared: &self.shared,
+            tiles: &mut self.tiles,
+            first_tile: 0,
+            level: WHOLE,
+            queue: EventQueue::default(),
+            has_linked_rings: self.linking.most_sides.is_some(),
+        }
     }
 
-    /// Write access to each tile on its own.
-    pub fn par_tiles<'a>(
+    /// The levels above 0 that have more than one block.
+    pub fn block_levels(&self) -> impl Iterator<Item = usize> + use<> {
+        let count = self.tiles.len();
+        (1..WHOLE).take_while(move |level| count > 1 << (BLOCK_BITS * level))
+    }
+
+    /// Write access to each block of a level on its own.
+    pub fn par_blocks<'a>(
         &'a mut self,
         parts: &'a Parts,
+        level: usize,
     ) -> impl IndexedParallelIterator<Item = MeshMut<'a>> {
         let shared = &self.shared;
-        let tiles = self.tiles.par_chunks_mut(1).enumerate().with_max_len(1);
-        tiles.map(move |(first_tile, tiles)| MeshMut {
+        let size = 1 << (BLOCK_BITS * level);
+        let blocks = self.tiles.par_chunks_mut(size).enumerate().with_max_len(1);
+        blocks.map(move |(block, tiles)| MeshMut {
             parts,
             shared,
             tiles,
-            first_tile,
-            cross_tile: None,
+            first_tile: block * size,
+            level,
+            queue: EventQueue::default(),
+            has_linked_rings: false,
         })
     }
 
@@ -140,27 +190,6 @@ impl KineticMesh {
         self.tiles[tile].queue.push(facet, forecast);
     }
 
-    /// Moves to the cross-tile queue all that the tiles have left undone before `end`.
-    pub fn open_cross_tile_queue(&mut self, parts: &Parts, end: Tick) {
-        for index in 0..self.tiles.len() {
-            let next = |tile: &mut Tile| {
-                tile.deferred.pop().or_else(|| Some(tile.queue.pop_due(end)?.facet))
-            };
-            while let Some(facet) = next(&mut self.tiles[index]) {
-                let forecast = self.view(parts).record(facet).forecast;
-                self.cross_tile.queue.push(facet, forecast);
-            }
-        }
-    }
-
-    /// Hands back to their tiles the facets left in the cross-tile queue, and `others`.
-    pub fn close_cross_tile_queue(&mut self, parts: &Parts, mut others: Vec<FacetId>) {
-        others.extend(self.cross_tile.queue.drain());
-        for facet in others {
-            self.set_forecast(parts, facet, self.view(parts).record(facet).forecast);
-        }
-    }
-
     /// Shows each facet whose edges an event since the last pause has changed, with the event's
     /// rough tick and the ring that the facet had before it, unless that was linked.
     pub fn visit_rings_before_events(
@@ -169,8 +198,7 @@ impl KineticMesh {
         mut visit: impl FnMut(FacetId, f64, &[Side]),
     ) {
         let view = self.view(parts);
-        for journal in self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
-        {
+        for journal in self.journals() {
             for (index, entry) in
                 journal.entries.iter().enumerate().filter(|(_, entry)| entry.event.is_some())
             {
@@ -188,43 +216,38 @@ impl KineticMesh {
     }
 
     /// Makes the events since the last pause final, and lists them in `changes`.
-    pub fn close_interval(&mut self, parts: &Parts, least: Change, changes: &mut IntervalChanges) {
-        changes.events.clear();
-        changes.changed.clear();
-        changes.spans.clear();
+    pub fn close_interval(&mut self, parts: &Parts, changes: &mut IntervalChanges) {
+        let journals: Vec<&Journal> = self.journals().collect();
+        changes.events.resize_with(journals.len(), JournalChanges::default);
+        changes
+            .events
+            .par_iter_mut()
+            .zip(journals)
+            .for_each(|(events, journal)| events.read(journal));
         changes.splits.clear();
-        changes.split_at_pause = std::mem::take(&mut self.cross_tile.split_at_pause);
-        for journal in self.journals() {
-            for (index, entry) in journal.entries.iter().enumerate() {
-                let Some(event) = entry.event else { continue };
-                changes.events.push((entry.time.rough, event));
-                let changed = journal.saved_by(index).iter().filter(|saved| saved.change >= least);
-                let first = changes.changed.len();
-                changes.changed.extend(changed.map(|saved| (saved.facet, saved.change)));
-                changes.spans.push(first..changes.changed.len());
-            }
-        }
+        changes.split_at_pause = std::mem::take(&mut self.linking.split_at_pause);
         self.publish_pieces(&mut changes.splits);
         if self.tick < Tick::END {
             self.clear_journals(parts);
         }
     }
 
+    /// Level by level, so that each facet's events come in order of time.
     pub(super) fn journals(&self) -> impl Iterator<Item = &Journal> {
-        self.tiles.iter().map(|tile| &tile.journal).chain([&self.cross_tile.journal])
+        let levels = [0].into_iter().chain(self.block_levels()).chain([WHOLE]);
+        levels.flat_map(|level| {
+            self.tiles
+                .iter()
+                .step_by(1 << (BLOCK_BITS * level))
+                .map(move |tile| &tile.journals[level])
+        })
     }
 
     fn clear_journals(&mut self, parts: &Parts) {
-        let mut touched = Vec::new();
-        let journals = self.tiles.iter_mut().map(|tile| &mut tile.journal);
-        for journal in journals.chain([&mut self.cross_tile.journal]) {
-            touched.extend(journal.saved.iter().map(|saved| saved.facet));
-            journal.clear();
+        for level in [0].into_iter().chain(self.block_levels()) {
+            self.par_blocks(parts, level).for_each(|mut block| block.clear_journal());
         }
-        for facet in touched {
-            let Home { tile, slot } = self.view(parts).home(facet);
-            self.tiles[tile].records[slot].stamp = Stamp::UNTOUCHED;
-        }
+        self.whole(parts).clear_journal();
     }
 
     /// Makes the new pieces known to all tiles.

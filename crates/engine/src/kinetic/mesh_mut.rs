@@ -6,8 +6,8 @@ use facetflow_kernel::{FacetId, Image, Parts, Side, SideId};
 use super::linked::LinkedRing;
 use super::motion::MovingPlane;
 use super::queue::{EventQueue, Queued};
-use super::record::{Forecast, LinkId, MAX_STORED_SIDES, Record};
-use super::tile::{CrossTile, Home, NewPiece, Shared, Tile};
+use super::record::{Forecast, LinkId, MAX_STORED_SIDES, Record, Stamp};
+use super::tile::{Home, NewPiece, Shared, Tile};
 use super::time::Tick;
 use super::view::View;
 
@@ -18,13 +18,16 @@ pub(crate) enum Splice {
     Remove(SideId),
 }
 
-/// Write access to one tile, or to all of them for the cross-tile pass.
+/// Write access to one tile, a block of them, or the whole mesh.
 pub(crate) struct MeshMut<'a> {
     pub(super) parts: &'a Parts,
     pub(super) shared: &'a Shared,
     pub(super) tiles: &'a mut [Tile],
     pub(super) first_tile: usize,
-    pub(super) cross_tile: Option<&'a mut CrossTile>,
+    pub(super) level: usize,
+    /// That of a pass above level 0.
+    pub(super) queue: EventQueue,
+    pub(super) has_linked_rings: bool,
 }
 
 impl MeshMut<'_> {
@@ -47,7 +50,7 @@ impl MeshMut<'_> {
     /// Whether an event here may touch a linked ring, or link one.
     #[inline]
     pub fn has_linked_rings(&self) -> bool {
-        self.cross_tile.as_ref().is_some_and(|cross_tile| cross_tile.most_sides.is_some())
+        self.has_linked_rings
     }
 
     /// Links a facet's stored ring.
@@ -144,10 +147,51 @@ impl MeshMut<'_> {
     /// The queue of the pass that this access is for.
     #[inline]
     fn queue(&mut self) -> &mut EventQueue {
-        match &mut self.cross_tile {
-            Some(cross_tile) => &mut cross_tile.queue,
-            None => &mut self.tiles[0].queue,
+        if self.level == 0 { &mut self.tiles[0].queue } else { &mut self.queue }
+    }
+
+    /// Moves to this pass's queue all that those below have left undone before `end`.
+    pub fn take_over(&mut self, end: Tick) {
+        debug_assert!(self.level > 0);
+        for index in 0..self.tiles.len() {
+            let next = |tile: &mut Tile| {
+                tile.deferred.pop().or_else(|| Some(tile.queue.pop_due(end)?.facet))
+            };
+            while let Some(facet) = next(&mut self.tiles[index]) {
+                let forecast = self.view().record(facet).forecast;
+                self.queue.push(facet, forecast);
+            }
         }
+    }
+
+    /// Hands back to their tiles the facets left in this pass's queue, and `others`.
+    pub fn hand_back(mut self, mut others: Vec<FacetId>) {
+        others.extend(self.queue.drain());
+        for facet in others {
+            let Home { tile, slot } = self.view().home(facet);
+            let Tile { records, queue, .. } = &mut self.tiles[tile];
+            queue.push(facet, records[slot].forecast);
+        }
+    }
+
+    /// Of some facets in order, those that the step started with and that are in view.
+    pub fn starting_among<'f>(&self, facets: &'f [FacetId]) -> &'f [FacetId] {
+        let [first, end] = [self.first_tile, self.first_tile + self.tiles.len()].map(|tile| {
+            let first = (tile << self.shared.tile_bits).min(self.shared.starting);
+            facets.partition_point(|facet| facet.index() < first)
+        });
+        &facets[first..end]
+    }
+
+    /// Forgets the events of this level, which can then no longer be undone.
+    pub(super) fn clear_journal(&mut self) {
+        let mut journal = std::mem::take(&mut self.tiles[0].journals[self.level]);
+        journal
+            .saved
+            .iter()
+            .for_each(|saved| self.record_mut(saved.facet).stamp = Stamp::UNTOUCHED);
+        journal.clear();
+        self.tiles[0].journals[self.level] = journal;
     }
 
     /// Records a facet's forecast, and queues it in this pass.
@@ -163,7 +207,7 @@ impl MeshMut<'_> {
         &mut self,
         mut predict: impl FnMut(View<'_>, &MovingPlane, &[Side]) -> Forecast,
     ) {
-        debug_assert!(self.cross_tile.is_none() && self.tiles[0].sides.is_empty());
+        debug_assert!(self.level == 0 && self.tiles[0].sides.is_empty());
         let first = self.first_tile << self.shared.tile_bits;
         for slot in 0..self.tiles[0].records.len() {
             if self.tiles[0].records[slot].link.is_some() {
@@ -188,7 +232,7 @@ impl MeshMut<'_> {
         entry.is_for(&self.view().record(entry.facet).forecast)
     }
 
-    /// Leaves a failing facet of this tile to the cross-tile pass.
+    /// Leaves a failing facet to the pass above.
     pub fn defer(&mut self, facet: FacetId) {
         self.tiles[0].deferred.push(facet);
     }

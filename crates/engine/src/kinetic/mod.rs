@@ -8,7 +8,7 @@
 //! |---|---|
 //! | [`KineticMesh`] | owns the storage, and is changed as a whole only at pauses |
 //! | [`View`] | reads rings and planes |
-//! | [`MeshMut`] | rewrites rings, within one tile or across all |
+//! | [`MeshMut`] | rewrites rings, within one tile, a block of them, or all |
 //! | [`LinkedRing`] | holds a ring that wraps the box or is very long, to be changed side by side |
 //! | [`Tick`], [`Instant`] | a whole tick, at which rates may change; the exact time of an event |
 //! | [`Clock`] | converts ticks and lattice units to the user's |
@@ -37,7 +37,7 @@ mod view;
 pub(crate) use clock::Clock;
 pub(crate) use journal::{Change, PerformedEvent};
 pub(crate) use linked::{Link, LinkedRing, links_of};
-pub(crate) use mesh::{IntervalChanges, KineticMesh};
+pub(crate) use mesh::{IntervalChanges, JournalChanges, KineticMesh};
 pub(crate) use mesh_mut::{MeshMut, Splice};
 pub(crate) use motion::{LineAt, LineJustAfter, MovingLine, MovingPlane, RoughPlane};
 pub(crate) use record::{Forecast, LinkId};

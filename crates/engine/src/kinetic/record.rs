@@ -57,22 +57,22 @@ pub(super) struct Stamp(u32);
 
 impl Stamp {
     pub const UNTOUCHED: Self = Self(0);
-    const CROSS_TILE: u32 = 1 << 31;
+    const LEVEL_BITS: u32 = 3;
 
-    /// The stamp of the last of so many entries, in the cross-tile journal or else the tile's own.
+    /// The stamp of the last of so many entries, in the journal of a block of this level.
     #[inline]
-    pub fn latest(entries: usize, is_cross_tile: bool) -> Self {
-        Self(entries as u32 | if is_cross_tile { Self::CROSS_TILE } else { 0 })
+    pub fn latest(entries: usize, level: usize) -> Self {
+        Self((entries as u32) << Self::LEVEL_BITS | level as u32)
     }
 
     #[inline]
     pub fn entry(self) -> Option<usize> {
-        (self.0 & !Self::CROSS_TILE).checked_sub(1).map(|entry| entry as usize)
+        (self.0 >> Self::LEVEL_BITS).checked_sub(1).map(|entry| entry as usize)
     }
 
     #[inline]
-    pub fn is_cross_tile(self) -> bool {
-        self.0 & Self::CROSS_TILE != 0
+    pub fn level(self) -> usize {
+        (self.0 & ((1 << Self::LEVEL_BITS) - 1)) as usize
     }
 }
 

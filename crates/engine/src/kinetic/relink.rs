@@ -47,7 +47,7 @@ struct Placement {
 impl KineticMesh {
     /// Links each ring that wraps or has over `most_sides` sides, unless that has been done.
     pub fn link_rings(&mut self, parts: &Parts, most_sides: usize) {
-        if self.cross_tile.most_sides.replace(most_sides).is_some() {
+        if self.linking.most_sides.replace(most_sides).is_some() {
             return;
         }
         let size = 1 << self.shared.tile_bits;
@@ -103,7 +103,7 @@ impl KineticMesh {
             return Ok(Vec::new());
         }
         let view = self.view(parts);
-        let most_sides = self.cross_tile.most_sides.unwrap_or(usize::MAX);
+        let most_sides = self.linking.most_sides.unwrap_or(usize::MAX);
         let (linked, others): (Vec<FacetId>, Vec<FacetId>) = (facets.iter().map(|entry| entry.0))
             .partition(|&facet| view.wrap(facet).is_some() || view.ring(facet).len() > most_sides);
         self.link(parts, &linked);
@@ -152,7 +152,7 @@ impl KineticMesh {
                 facets.push((facet, piece.wrap));
             }
         }
-        self.cross_tile.split_at_pause = split;
+        self.linking.split_at_pause = split;
         facets
     }
 }

@@ -2,6 +2,9 @@
 //!
 //! Between pauses a thread changes one [`Tile`] and only reads what is [`Shared`]. Tiles are fixed
 //! by the surface and number their new pieces in turn, so no id depends on another thread.
+//!
+//! Events that cross a tile's border are left to its *block* of eight tiles, those that cross that
+//! to a block of 64, and so on. Level 0 is a tile alone, and the last level is the whole mesh.
 
 use facetflow_kernel::torus::Wraps;
 use facetflow_kernel::{FacetId, Parts, Side};
@@ -12,6 +15,12 @@ use super::motion::MovingPlane;
 use super::queue::EventQueue;
 use super::record::Record;
 use crate::invariant::PlantedFault;
+
+/// A block has `1 << BLOCK_BITS` of the level below.
+pub(super) const BLOCK_BITS: usize = 3;
+
+/// The level of the pass over the whole mesh. Those below it serve for any number of tiles.
+pub(super) const WHOLE: usize = 7;
 
 /// Where a facet's record is.
 #[derive(Clone, Copy, Debug)]
@@ -48,14 +57,15 @@ pub(super) struct Tile {
     pub records: Vec<Record>,
     /// The store of rewritten rings.
     pub sides: Vec<Side>,
-    /// Only the cross-tile pass changes these. An undo can leave one that no record names.
+    /// Only the pass over the whole mesh changes these. An undo can leave one that no record names.
     pub linked: Vec<LinkedRing>,
     pub old_pieces: Vec<FacetId>,
     pub new_pieces: Vec<NewPiece>,
     pub queue: EventQueue,
-    /// Failing facets whose events were left to the cross-tile pass.
+    /// Failing facets whose events were left to a higher level.
     pub deferred: Vec<FacetId>,
-    pub journal: Journal,
+    /// By level: its own, and those of the blocks that it is the first tile of.
+    pub journals: [Journal; WHOLE + 1],
 }
 
 impl Tile {
@@ -72,11 +82,9 @@ impl Tile {
     }
 }
 
-/// The queue and journal of the pass that follows the tiles' own, and reaches across them.
+/// How rings are linked in this step.
 #[derive(Clone, Debug, Default)]
-pub(super) struct CrossTile {
-    pub queue: EventQueue,
-    pub journal: Journal,
+pub(super) struct Linking {
     /// The most sides that a ring may have and not be linked. None before any is.
     pub most_sides: Option<usize>,
     /// The pieces, old and new, of the linked rings that were found at this pause to have split.

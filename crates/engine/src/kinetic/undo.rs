@@ -23,7 +23,7 @@ use super::journal::{Change, Journal, PerformedEvent, Saved};
 use super::linked::LinkedRing;
 use super::mesh_mut::MeshMut;
 use super::record::Stamp;
-use super::tile::Home;
+use super::tile::{BLOCK_BITS, Home};
 use super::time::Instant;
 use crate::invariant::{Invariant, Operation};
 
@@ -31,10 +31,7 @@ impl MeshMut<'_> {
     /// The journal of the pass that this access is for.
     #[inline]
     fn journal(&mut self) -> &mut Journal {
-        match &mut self.cross_tile {
-            Some(cross_tile) => &mut cross_tile.journal,
-            None => &mut self.tiles[0].journal,
-        }
+        &mut self.tiles[0].journals[self.level]
     }
 
     /// The journal and entry of the event that last touched a facet.
@@ -43,10 +40,8 @@ impl MeshMut<'_> {
         let Home { tile, slot } = self.view().home(facet);
         let stamp = self.tiles[tile].records[slot].stamp;
         let entry = stamp.entry()?;
-        match &mut self.cross_tile {
-            Some(cross_tile) if stamp.is_cross_tile() => Some((&mut cross_tile.journal, entry)),
-            _ => Some((&mut self.tiles[tile].journal, entry)),
-        }
+        let first_of_block = tile >> (BLOCK_BITS * stamp.level()) << (BLOCK_BITS * stamp.level());
+        Some((&mut self.tiles[first_of_block].journals[stamp.level()], entry))
     }
 
     /// Starts an event. Each facet must then be touched, once, before it is changed.
@@ -58,7 +53,7 @@ impl MeshMut<'_> {
     /// Saves a facet in the event that was last begun.
     #[inline]
     pub fn touch(&mut self, facet: FacetId, change: Change) {
-        let stamp = Stamp::latest(self.journal().entries.len(), self.cross_tile.is_some());
+        let stamp = Stamp::latest(self.journal().entries.len(), self.level);
         let record = self.record_mut(facet);
         let before = *record;
         record.stamp = stamp;

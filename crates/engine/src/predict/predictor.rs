@@ -1,6 +1,6 @@
 //! Finding one facet's first failure. Small rings are searched pair by pair, with no memory.
 
-use facetflow_kernel::ring::Bounds;
+use facetflow_kernel::ring::{self, Bounds};
 use facetflow_kernel::{FacetId, Image, Lattice, Side, SideId};
 use rustc_hash::FxHashMap;
 
@@ -74,6 +74,20 @@ impl Predictor {
             Some(link) => self.predict_linked(view, facet, link, now),
             None => self.predict_ring(view, view.plane(facet), view.ring(facet), now),
         }
+    }
+
+    /// Makes a facet's forecast the latest prediction, if it is of one edge alone and so needs no search.
+    #[inline]
+    pub fn recall(&mut self, view: View<'_>, facet: FacetId) -> bool {
+        let Some(edge) = view.record(facet).forecast.lone_edge() else { return false };
+        let sides = view.ring(facet);
+        let lines =
+            ring::with_ends(sides, edge).map(|side| view.line(view.plane(facet), &sides[side]));
+        let Some(time) = vanishing(&lines) else { return false };
+        self.earliest.time = time;
+        self.earliest.failures.clear();
+        self.earliest.failures.push(Failure::Edge(edge));
+        true
     }
 
     #[inline(never)]

@@ -1,16 +1,18 @@
-//! The two passes over one interval. On success no facet fails before its end.
+//! The passes over one interval, level by level. On success no facet fails before its end.
 //!
-//! A tile that runs ahead is still a valid mesh, so a broken invariant stops the run in either pass.
+//! A tile that runs ahead is still a valid mesh, so a broken invariant stops the run in any pass.
 
 use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
 use super::audit::audit_facets;
-use super::rates::forecast_afresh;
+use super::rates::forecast_one_by_one;
 use crate::error::Error;
 use crate::event::{Closing, Context, EventHandler, Interrupt, Postponed, Tie};
 use crate::invariant::Invariant;
 use crate::kinetic::{Instant, Interval, KineticMesh, MeshMut, Tick};
+use crate::predict::Predictor;
+use crate::profile::Phase;
 
 /// Why a step could not be finished.
 #[derive(Debug)]
@@ -65,7 +67,7 @@ pub(crate) fn advance(
 #[derive(Clone, Copy, PartialEq)]
 enum Queues {
     PerTile,
-    /// Every event is left to the cross-tile pass.
+    /// Every event is left to the pass over the whole mesh.
     One,
 }
 
@@ -80,33 +82,46 @@ fn run_passes(
     let is_forecast = std::mem::replace(&mut mesh.is_forecast, true);
     mesh.link_rings(parts, context.most_unlinked_sides);
     let handler = || EventHandler::new(&parts.lattice, interval);
-    let tiles = mesh.par_tiles(parts).map_init(handler, |handler, mut tile| {
-        if !is_forecast {
-            let now = Instant::from(interval.start);
-            let predictor = handler.predictor();
-            tile.forecast_tile(|view, plane, ring| predictor.predict_ring(view, plane, ring, &now));
+    let profile = &context.tuning.profile;
+    if !is_forecast {
+        let now = Instant::from(interval.start);
+        let timer = profile.tasks(Phase::Predicting);
+        let predictor = || Predictor::new(&parts.lattice);
+        mesh.par_blocks(parts, 0).for_each_init(predictor, |predictor, mut tile| {
+            timer.task(|| {
+                tile.forecast_tile(|view, plane, ring| {
+                    predictor.predict_ring(view, plane, ring, &now)
+                })
+            });
+        });
+    }
+    for level in [0].into_iter().chain(mesh.block_levels()).filter(|_| queues == Queues::PerTile) {
+        let timer = profile.tasks(if level == 0 { Phase::TileEvents } else { Phase::BlockEvents });
+        let blocks = mesh.par_blocks(parts, level).map_init(handler, |handler, block| {
+            timer.task(|| block_pass(block, level, handler, context, end))
+        });
+        if let Some(bug) = blocks.find_map_first(Result::err) {
+            return Err(bug.into());
         }
-        if queues == Queues::PerTile { tile_pass(&mut tile, handler, context, end) } else { Ok(()) }
-    });
-    if let Some(bug) = tiles.find_map_first(Result::err) {
-        return Err(bug.into());
     }
-    mesh.open_cross_tile_queue(parts, end);
-    let mut handler = handler();
-    let linked = mesh.linked_facets(parts);
-    let mut whole = mesh.whole(parts);
-    for facet in linked {
-        let forecast = handler.predictor().predict(whole.view(), facet, &interval.start.into());
-        whole.set_forecast(facet, forecast);
-    }
-    let later = cross_tile_pass(&mut whole, &mut handler, context, end)?;
-    mesh.close_cross_tile_queue(parts, later);
-    mesh.tick = end;
-    let unlinked = mesh
-        .relink_rings(parts)
-        .map_err(|(invariant, place)| broken(context, invariant, place, end))?;
-    forecast_afresh(mesh, parts, unlinked);
-    Ok(())
+    profile.serial(Phase::RemainingEvents, || {
+        let mut handler = handler();
+        let linked = mesh.linked_facets(parts);
+        let mut whole = mesh.whole(parts);
+        whole.take_over(end);
+        for facet in linked {
+            let forecast = handler.predictor().predict(whole.view(), facet, &interval.start.into());
+            whole.set_forecast(facet, forecast);
+        }
+        let later = whole_pass(&mut whole, &mut handler, context, end)?;
+        whole.hand_back(later);
+        mesh.tick = end;
+        let unlinked = mesh.relink_rings(parts);
+        let unlinked =
+            unlinked.map_err(|(invariant, place)| broken(context, invariant, place, end))?;
+        forecast_one_by_one(mesh, parts, &unlinked);
+        Ok(())
+    })
 }
 
 /// The error for an invariant that is found broken at a pause.
@@ -136,28 +151,33 @@ fn perform(
     Ok(())
 }
 
-/// Performs the events that stay inside one tile, and defers the others.
-fn tile_pass(
-    tile: &mut MeshMut<'_>,
+/// Performs the events that stay inside one tile or block, and defers the others.
+fn block_pass(
+    mut block: MeshMut<'_>,
+    level: usize,
     handler: &mut EventHandler,
     context: &Context<'_>,
     end: Tick,
 ) -> Result<(), Error> {
-    while let Some(entry) = tile.pop_due(end) {
-        if tile.is_current(entry) {
-            match perform(tile, handler, context, entry.facet) {
+    if level > 0 {
+        block.take_over(end);
+    }
+    while let Some(entry) = block.pop_due(end) {
+        if block.is_current(entry) {
+            match perform(&mut block, handler, context, entry.facet) {
                 Ok(()) => {}
                 Err(Interrupt::Broken(invariant)) => return Err(handler.bug(context, invariant)),
-                // A tie or an error may belong to a future that the cross-tile pass will undo.
-                Err(_) => tile.defer(entry.facet),
+                // A tie or an error may belong to a future that a pass above will undo.
+                Err(_) => block.defer(entry.facet),
             }
         }
     }
+    block.hand_back(Vec::new());
     Ok(())
 }
 
 /// Performs all that is left, in order of time. Returns the facets that turn out to fail after `end`.
-fn cross_tile_pass(
+fn whole_pass(
     mesh: &mut MeshMut<'_>,
     handler: &mut EventHandler,
     context: &Context<'_>,
@@ -183,7 +203,7 @@ fn cross_tile_pass(
                     break;
                 }
                 Err(Interrupt::Postponed(Postponed::OtherTile)) => {
-                    unreachable!("the cross-tile pass owns every facet")
+                    unreachable!("the last pass owns every facet")
                 }
                 // All ties of this kind are collected, so that one retake parts them together.
                 Err(Interrupt::Tie(Tie::AtPause)) => {

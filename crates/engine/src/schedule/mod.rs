@@ -1,7 +1,8 @@
 //! Scheduling: performing all events up to a pause, on many threads, as one queue would.
 //!
-//! Each tile first performs, on its own thread, the events that stay inside it. The cross-tile pass
-//! then performs the rest in order of time, undoing any event that it finds to have come too early.
+//! Each tile first performs, on its own thread, the events that stay inside it. Blocks of ever more
+//! tiles then do the same with the rest, and a last pass has the whole mesh. Each goes in order of
+//! time, and undoes any event that it finds to have come too early.
 //! The tiles are fixed by the surface, so the result is the same on any number of threads.
 
 mod advance;

@@ -5,7 +5,7 @@ use facetflow_surface::{EventKind, EventRecord};
 
 use crate::checkpoint::Counts;
 use crate::dynamics::{Births, Reading};
-use crate::kinetic::{Clock, PerformedEvent};
+use crate::kinetic::{Clock, IntervalChanges, PerformedEvent};
 
 /// The events of one step, kept apart until the step is sure to stand.
 #[derive(Debug, Default)]
@@ -20,6 +20,10 @@ impl EventCounts {
         self.counts.fill(0);
         self.truncated_searches = 0;
         self.log.clear();
+    }
+
+    pub fn add_interval(&mut self, changes: &IntervalChanges, clock: &Clock, logs_events: bool) {
+        changes.events.iter().for_each(|journal| self.add(&journal.events, clock, logs_events));
     }
 
     pub fn add(&mut self, events: &[(f64, PerformedEvent)], clock: &Clock, logs_events: bool) {

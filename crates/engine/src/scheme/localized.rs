@@ -4,15 +4,14 @@
 use std::cell::Cell;
 use std::collections::BTreeSet;
 
-use facetflow_kernel::FacetId;
 use facetflow_plugin::Needs;
 
 use super::ties::Nudges;
 use super::{Step, Workspace};
-use crate::Error;
-use crate::dynamics::{Changeover, Reading, VelocityHistory};
-use crate::kinetic::{Change, TICKS, Tick};
-use crate::schedule::{Halt, advance, change_rates};
+use crate::dynamics::{Reading, VelocityHistory};
+use crate::kinetic::{TICKS, Tick};
+use crate::profile::Phase;
+use crate::schedule::{Halt, advance};
 
 /// Pauses in a regular law's step, at which facets that have just joined or split are refreshed.
 /// What those owe after the last pause is not yet made up at the end of the step, so the step before
@@ -25,7 +24,10 @@ const WHOLE_SURFACE_SHARE: f64 = 0.25;
 
 impl Step<'_> {
     pub(super) fn localized(&mut self, workspace: &mut Workspace) -> Result<(), Halt> {
-        self.plan_velocities(workspace)?;
+        let profile = &self.tuning.profile;
+        profile.in_equal_tasks(Phase::Planning, workspace.mesh.tile_count(), || {
+            self.plan_velocities(workspace)
+        })?;
         // A step that is shorter for an irregular law needs that many fewer.
         let refinement = self.control.refinement(self.estimate);
         let most = if self.is_last && refinement < 2.0 { PAUSES_BEFORE_GOAL } else { PAUSES };
@@ -63,7 +65,10 @@ impl Step<'_> {
             if is_retaken.replace(true) {
                 self.give_velocities(workspace, midway)?;
             }
-            self.set_rates(workspace, nudges);
+            let tiles = workspace.mesh.tile_count();
+            self.tuning
+                .profile
+                .in_equal_tasks(Phase::Planning, tiles, || self.set_rates(workspace, nudges));
             self.sweep(workspace, nudges, pause)
         })?;
         workspace.has_event_times = pause == TICKS && self.accounting.is_irregular;
@@ -87,9 +92,6 @@ impl Step<'_> {
             if self.accounting.in_volume {
                 self.keep_past_rings(workspace);
             }
-            let Workspace { mesh, event_counts, changes, .. } = &mut *workspace;
-            mesh.close_interval(self.parts, Change::Edges, changes);
-            event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
             let reshaped = self.note_events(workspace, 0.5 * (last + tick) as f64);
             last = tick;
             if tick < TICKS {
@@ -99,75 +101,6 @@ impl Step<'_> {
         if self.accounting.in_volume {
             self.enter_swept_volumes(workspace);
         }
-        Ok(())
-    }
-
-    /// Enters an interval's events in the histories. Returns the facets that have joined or split.
-    /// A linked ring does not know when it split, so that is put at the tick `midway`.
-    fn note_events(&self, workspace: &mut Workspace, midway: f64) -> Vec<FacetId> {
-        let Workspace { mesh, histories, held, changes, .. } = workspace;
-        histories.resize(mesh.planes().len(), VelocityHistory::default());
-        for split in &changes.splits {
-            histories[split.piece] = histories[split.parent];
-        }
-        let mut reshaped = changes.split_at_pause.clone();
-        for &piece in &reshaped {
-            histories[piece].note(Change::Region, midway);
-            if self.accounting.in_volume {
-                let area = mesh.view(self.parts).area(piece, mesh.tick.rough())
-                    * self.clock().chart.area();
-                histories[piece].keep_share(area, &self.accounting);
-            }
-        }
-        for (event, &(tick, _)) in changes.events.iter().enumerate() {
-            let changed = changes.changed_by(event);
-            if held.note_if_foreseen(changed, histories, self.control.dt, &self.accounting) {
-                continue;
-            }
-            for &(facet, change) in changed {
-                histories[facet].note(change, tick);
-                reshaped.extend((change == Change::Region).then_some(facet));
-            }
-        }
-        reshaped
-    }
-
-    /// Reads the law afresh for facets that have joined or split. One that holds an edge keeps its
-    /// velocity to the end of the step, as do all if volumes are kept; a tie may still nudge it.
-    fn refresh(
-        &self,
-        Workspace { mesh, histories, held, .. }: &mut Workspace,
-        mut facets: Vec<FacetId>,
-        nudges: &Nudges,
-    ) -> Result<(), Error> {
-        let (view, clock, tick) = (mesh.view(self.parts), self.clock(), mesh.tick.0);
-        facets.sort_unstable();
-        facets.dedup();
-        facets.retain(|&facet| view.is_living(facet));
-        let mut readings = vec![Reading::default(); facets.len()];
-        self.evaluator.read(view, &clock, tick as f64, |index| facets[index], &mut readings)?;
-        let ahead = clock.span((TICKS - tick) as f64);
-        let changeover = Changeover {
-            end: tick as f64,
-            tick_length: clock.span(1.0),
-            was_in_volume: false,
-            ahead,
-            repaid: 1.0,
-        };
-        let rate = |(&facet, reading): (&FacetId, &Reading)| {
-            let history = &mut histories[facet];
-            let ancestor = view.ancestor(facet);
-            if !self.accounting.in_volume
-                && !held.involves(ancestor)
-                && !self.is_holding_off(ancestor)
-            {
-                let next = history.next(reading, &changeover, &self.accounting);
-                *history = VelocityHistory { at: tick as u16, ..next };
-            }
-            (facet, clock.rate(history.given) + nudges.of(facet, ancestor))
-        };
-        let rates: Vec<(FacetId, i64)> = facets.iter().zip(&readings).map(rate).collect();
-        change_rates(mesh, self.parts, rates.into_iter());
         Ok(())
     }
 }

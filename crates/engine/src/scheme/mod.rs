@@ -7,6 +7,7 @@ mod event_counts;
 mod event_to_event;
 mod late_correction;
 mod localized;
+mod pause;
 mod sixfold_junctions;
 mod ties;
 mod velocities;

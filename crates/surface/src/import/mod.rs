@@ -35,7 +35,7 @@ const LEAST_SHAKE: u64 = 4000;
 const HEIGHT_TOLERANCE: f64 = 1e-4;
 
 /// The furthest that a facet may stretch, in boxes.
-const MAX_SPAN: f64 = 8.0;
+const MAX_SPAN: f64 = 16.0;
 
 /// The polygons with their planes, each moved by whole boxes to start inside the box.
 struct Tiling {

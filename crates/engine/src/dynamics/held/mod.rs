@@ -70,6 +70,11 @@ pub(crate) struct HeldEdges {
 }
 
 impl HeldEdges {
+    /// Whether no edge is held or foreseen to pass.
+    pub fn is_empty(&self) -> bool {
+        self.constraints.is_empty()
+    }
+
     pub fn clear(&mut self) {
         *self = Self::default();
     }

@@ -17,7 +17,7 @@ use crate::Error;
 use crate::dynamics::VelocityHistory;
 use crate::event::{Context, EventHandler, Interrupt};
 use crate::invariant::Invariant;
-use crate::kinetic::{Change, Forecast, Instant, Interval, MeshMut, Tick, View};
+use crate::kinetic::{Forecast, Instant, Interval, MeshMut, Tick, View};
 use crate::predict::Predictor;
 use crate::retakes::RetakeCause;
 use crate::schedule::Halt;
@@ -69,8 +69,8 @@ impl Step<'_> {
         }
         let Workspace { mesh, histories, event_counts, changes, .. } = workspace;
         mesh.tick = Tick::END;
-        mesh.close_interval(self.parts, Change::Region, changes);
-        event_counts.add(&changes.events, &self.clock(), self.settings.log_events);
+        mesh.close_interval(self.parts, changes);
+        event_counts.add_interval(changes, &self.clock(), self.settings.log_events);
         histories.resize(mesh.planes().len(), VelocityHistory::default());
         changes.splits.iter().for_each(|split| histories[split.piece] = histories[split.parent]);
         Ok(())
