@@ -28,7 +28,7 @@ pub(super) struct StartLines {
 }
 
 /// Takes a facet back to how it stood at `time`, and says whether it was touched at that instant.
-#[inline]
+#[inline(always)]
 pub(super) fn rewind(
     mesh: &mut MeshMut<'_>,
     facet: FacetId,
@@ -49,7 +49,7 @@ pub(super) fn rewind(
 
 impl PatchBuilder<'_, '_> {
     /// A facet's sheet, if it is in the patch.
-    #[inline]
+    #[inline(always)]
     pub fn known_sheet(&self, facet: FacetId) -> Option<SheetId> {
         let view = self.mesh.view();
         let sheet = view.owns(facet).then(|| view.record(facet).sheet)?;
@@ -78,7 +78,7 @@ impl PatchBuilder<'_, '_> {
 
     /// The sheet of a facet, which is taken in if need be. One that turns out to fail at this
     /// instant should have been gathered, so it becomes a seed and the event starts again.
-    #[inline]
+    #[inline(always)]
     pub fn sheet(&mut self, facet: FacetId) -> Result<SheetId, Abort> {
         if let Some(sheet) = self.known_sheet(facet) {
             return Ok(sheet);
@@ -169,7 +169,7 @@ impl PatchBuilder<'_, '_> {
     }
 
     /// The side after one, and the move that brings it into that one's frame.
-    #[inline]
+    #[inline(always)]
     pub fn next_side(&self, sheet: SheetId, side: SideId) -> (SideId, Image) {
         match self.linked(sheet) {
             Some(ring) => ring.after(side),
@@ -184,7 +184,7 @@ impl PatchBuilder<'_, '_> {
     }
 
     /// The first dart of a side, made together with its twin if need be.
-    #[inline]
+    #[inline(always)]
     pub fn dart(&mut self, sheet: SheetId, side: SideId) -> Result<DartId, Abort> {
         match self.state.first_dart(sheet, side) {
             Some(dart) => Ok(dart),
@@ -240,7 +240,7 @@ impl PatchBuilder<'_, '_> {
     }
 
     /// Each spoke comes with the image of the junction that it leaves.
-    #[inline]
+    #[inline(always)]
     fn spoke_clockwise_of(
         &mut self,
         (spoke, image): (DartId, Image),

@@ -75,21 +75,22 @@ impl KineticMesh {
         let extremes = outputs.into_par_iter().enumerate().map(
             |(tile, (orientation, offset, first_side, sides, carried))| {
                 let mut written = 0;
+                let mut image = 0;
                 for (index, &Survivor { facet, slot }) in tiles[tile].facets.iter().enumerate() {
                     orientation[index] = view.orientation(facet);
                     offset[index] = self.shared.planes[facet].offset_at(Tick::END);
                     first_side[index] = (tiles[tile].first_side + written) as u32;
                     carried[index] = values[facet];
                     let ring = self.tiles[tile].ring(parts, slot as usize);
-                    sides[written..][..ring.len()].copy_from_slice(ring);
-                    written += ring.len();
-                }
-                let mut image = 0;
-                for side in sides {
-                    side.neighbour = renumbered[side.neighbour];
-                    if side.image != [0, 0] {
-                        image = side.image.map(i8::unsigned_abs).into_iter().fold(image, u8::max);
+                    for (new, old) in sides[written..][..ring.len()].iter_mut().zip(ring) {
+                        *new = *old;
+                        new.neighbour = renumbered[old.neighbour];
+                        if old.image != [0, 0] {
+                            image =
+                                old.image.map(i8::unsigned_abs).into_iter().fold(image, u8::max);
+                        }
                     }
+                    written += ring.len();
                 }
                 Extremes {
                     offset: offset.iter().map(|c| c.unsigned_abs()).max().unwrap_or(0),

@@ -80,6 +80,10 @@ impl Instant {
     #[inline]
     pub fn order(&self, other: &Self) -> Ordering {
         Self::rough_order(self.rough, other.rough).unwrap_or_else(|| {
+            // The facets of one event mostly have one and the same ratio for it.
+            if self.numerator == other.numerator && self.denominator == other.denominator {
+                return Ordering::Equal;
+            }
             compare_products(
                 [self.numerator, other.denominator],
                 [other.numerator, self.denominator],

@@ -102,11 +102,11 @@ impl<'a> View<'a> {
         }
     }
 
-    /// Where a side stands in its neighbour's ring, and the move that lays it there on this one.
-    #[inline]
+    /// Where a side stands in its neighbour's ring, and the move that lays it there on this one. Rings
+    /// that wrap must have been linked.
+    #[inline(always)]
     pub fn twin(self, facet: FacetId, side: SideId) -> Option<(SideId, Image)> {
-        let is_plain =
-            |facet: FacetId| self.record(facet).link.is_none() && self.wrap(facet).is_none();
+        let is_plain = |facet: FacetId| self.record(facet).link.is_none();
         if is_plain(facet)
             && let sides = self.ring(facet)
             && let Side { neighbour, image, .. } = sides[side]

@@ -119,7 +119,7 @@ impl RoughCorner {
     #[inline]
     pub fn may_cross(&self, side: &RoughSide, slack: f64) -> bool {
         let [start, end] = self.clearance(side);
-        (start >= -slack) & (end <= slack)
+        (if -start > end { -start } else { end }) <= slack
     }
 
     /// False if the corner is sure to stay beyond one end of the middle side.

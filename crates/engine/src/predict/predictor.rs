@@ -39,8 +39,8 @@ pub(crate) struct Predictor {
     /// Bounds the rounding of a determinant: six products of two normals and an offset below
     /// 2^62, each within a few dozen roundings.
     slack: f64,
-    /// A loop's sides, between copies of its last and its first.
-    sides: [RoughSide; MANY_SIDES + 2],
+    /// A loop's sides, after a copy of its last and followed by all of them again.
+    sides: [RoughSide; 2 * MANY_SIDES + 1],
     large_rings: CertificateCache,
     linked_rings: FxHashMap<(FacetId, LinkId), LinkedCertificates>,
     /// The next pause. A linked ring is predicted no further, since it is linked afresh there.
@@ -55,7 +55,7 @@ impl Predictor {
             lattice.orientations.as_flattened().iter().map(|p| p.abs()).max().unwrap_or(0);
         Self {
             slack: (2.0 * f64::from(steepest)).powi(2) * 65536.0,
-            sides: [RoughSide::default(); MANY_SIDES + 2],
+            sides: [RoughSide::default(); 2 * MANY_SIDES + 1],
             large_rings: CertificateCache::default(),
             linked_rings: FxHashMap::default(),
             horizon: Tick::END,
@@ -166,23 +166,24 @@ impl Predictor {
         let count = ring.len();
         let own = plane.rough();
         let slack = self.slack;
-        let sides = &mut self.sides[..count + 2];
+        let sides = &mut self.sides[..2 * count + 1];
         let mut loops = 0;
-        for (rough, side) in sides[1..].iter_mut().zip(ring) {
+        let (first, again) = sides[1..].split_at_mut(count);
+        for ((rough, copy), side) in first.iter_mut().zip(again).zip(ring) {
             *rough = RoughSide::new(view, own, side, now.rough);
+            *copy = *rough;
             loops += u32::from(side.ends_loop);
         }
         if loops != 1 {
             return loops == 0;
         }
         sides[0] = sides[count];
-        sides[count + 1] = sides[1];
 
         // Backwards, so that each side's bit is shifted into its place.
         let mut reflex_corners = 0u64;
         let mut short_sides = 0u64;
         let mut next_turn = sides[0].turn_to(&sides[1]);
-        for [before, side, after] in sides.array_windows().rev() {
+        for [before, side, after] in sides[..count + 2].array_windows().rev() {
             let turn = before.turn_to(side);
             reflex_corners = reflex_corners << 1 | turn.to_bits() >> 63;
             short_sides = short_sides << 1
@@ -202,16 +203,14 @@ impl Predictor {
                 self.earliest.offer(time, Failure::Edge(SideId::new(side)), now);
             }
         }
-        for corner in bits(reflex_corners) {
+        for corner in bits(if count > 4 { reflex_corners } else { 0 }) {
             let reflex = RoughCorner::new(&sides[corner], &sides[corner + 1]);
             // The two sides on either hand it can reach only by an edge vanishing.
-            let mut side = after(corner);
-            let mut crossed = 0u64;
-            for _ in 4..count {
-                side = after(side);
-                crossed |= u64::from(reflex.may_cross(&sides[side + 1], slack)) << side;
-            }
-            for side in bits(crossed) {
+            let others = &sides[corner + 3..corner + count - 1];
+            let crossed = others.iter().rev().fold(0u64, |crossed, side| {
+                crossed << 1 | u64::from(reflex.may_cross(side, slack))
+            });
+            for side in bits(crossed).map(|rank| (corner + 2 + rank) % count) {
                 if reflex.may_land([&sides[side], &sides[side + 1], &sides[side + 2]], slack)
                     && let Some(time) =
                         certificate::contact([line(before(corner)), line(corner)], around(side))

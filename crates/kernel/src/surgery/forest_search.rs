@@ -90,8 +90,15 @@ impl Forests {
         let is_uniform =
             |&ridge: &bool| self.sectors.iter().all(|s| s.ridge == ridge && !s.must_rejoin);
         self.hull = first.filter(is_uniform);
-        if (0..order).all(|sector| self.has_width(sector)) {
-            self.partition(0);
+        if !(0..order).all(|sector| self.has_width(sector)) {
+            return;
+        } else if order > 3 {
+            return self.partition(0);
+        }
+        // So few rays make one tree.
+        (0..order).for_each(|ray| self.next_ray[ray] = (ray + 1) % order);
+        if order > 1 {
+            self.build_trees();
         }
     }
 
@@ -304,7 +311,7 @@ impl Forests {
 
     /// Keeps the finished forest if no facet's boundary meets itself.
     fn keep_if_simple(&mut self) {
-        if (0..self.sectors.len()).all(|sector| self.is_simple(sector)) {
+        if self.sectors.len() <= 3 || (0..self.sectors.len()).all(|sector| self.is_simple(sector)) {
             let (chords, junctions) = (self.found_chords.len(), self.found_junctions.len());
             self.found_rays.extend(&self.next_ray);
             self.found_chords.extend(&self.chords);
