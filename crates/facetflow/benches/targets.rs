@@ -1,6 +1,7 @@
-//! Prints the table of docs/performance.md: V = ⟨h⟩ down to 1% of the facets, at the default step.
+//! Prints the tables of docs/performance.md.
 //!
-//! `cargo bench --bench targets`
+//! `cargo bench --bench targets`, or with `-- TABLE` for one of `costs`, `schemes`, `floors`,
+//! `annealing` and `phases [FACETS]`.
 
 mod common;
 
@@ -9,9 +10,10 @@ use std::process::Command;
 
 use common::{Result, SYMMETRIES, error, heights_at_one, median, simulation, start, timed};
 use facetflow::analysis::{self, analyze};
-use facetflow::engine::{Goal, Scheme, Settings};
+use facetflow::engine::{Goal, Pass, Phase, Scheme, Settings, Simulation};
 use facetflow::format::{Provenance, Reader, write_surface};
-use facetflow::generate::Symmetry;
+use facetflow::generate::{Options, Start, Symmetry, generate};
+use facetflow::host::{load_law, load_policy};
 use facetflow::surface::Surface;
 
 const SMALL: usize = 25_000;
@@ -20,57 +22,30 @@ const LARGE: usize = 1_000_000;
 /// Set for a child process, which runs that file and prints its own peak memory.
 const CHILD: &str = "FACETFLOW_BENCH_CHILD";
 
-const ROWS: [(&str, &str); 13] = [
-    ("25,000 facets, seconds", ""),
-    ("1,000,000 facets, seconds", ""),
-    ("`late-correction`, 25,000 facets, seconds", ""),
-    ("error of `localized` at time 1, in thousandths", ""),
-    ("error of `late-correction` at time 1, in thousandths", ""),
-    ("`late-correction` time over `localized`", "at least 20"),
-    ("time per starting facet, 1,000,000 over 25,000", "at most 1.5"),
-    ("whole run over bare motion", "at most 3"),
-    ("one thread over two, 1,000,000 facets", "at least 1.5"),
-    ("peak memory per facet, bytes", "at most 600"),
-    ("`generate` over the simulation", "under 1"),
-    ("`analyze` of one frame over the simulation", "under 1"),
-    ("writing and reading over the simulation", "under 1"),
-];
+/// A table's column, with the name of each row.
+type Column = Vec<(String, f64)>;
+
+fn column<const ROWS: usize>(rows: [(&str, f64); ROWS]) -> Column {
+    rows.map(|(name, value)| (name.into(), value)).into()
+}
 
 fn one_percent(start: &Surface) -> Goal {
     Goal { time: None, facets: Some(start.facet_count() / 100) }
 }
 
-fn run(start: &Surface, settings: Settings) -> Result<f64> {
-    let mut simulation = simulation(start.clone(), settings)?;
+fn on_one_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build()?.install(work)
+}
+
+/// The seconds that a run to 1% takes.
+fn run(start: &Surface, law: &str) -> Result<f64> {
+    let (law, policy) = (load_law(law, &[])?, load_policy("energy", &[])?);
+    let mut simulation = Simulation::new(start.clone(), law, policy, Settings::default())?;
     Ok(timed(|| simulation.run(one_percent(start)))?.1)
 }
 
-/// The whole run and its bare motion, timed turn and turn about.
-fn run_and_rehearse(start: &Surface) -> Result<[f64; 2]> {
-    let (mut simulation, goal) =
-        (simulation(start.clone(), Settings::default())?, one_percent(start));
-    let [mut whole, mut bare] = [0.0; 2];
-    while !simulation.reached(goal) {
-        bare += timed(|| simulation.rehearse(goal))?.1;
-        whole += timed(|| simulation.step(goal))?.1;
-    }
-    Ok([whole, bare])
-}
-
-/// Refines `late-correction` until it is as accurate as `localized`, and gives both errors.
-fn equal_error(start: &Surface) -> Result<(Settings, [f64; 2])> {
-    let (mut fine, mut late) = (Settings::default(), Settings::default());
-    (fine.accuracy, late.scheme, late.accuracy) =
-        (fine.accuracy / 50.0, Scheme::LateCorrection, 2.0 * late.accuracy);
-    let (reference, _) = heights_at_one(start, fine)?;
-    let wanted = error(&heights_at_one(start, Settings::default())?.0, &reference);
-    loop {
-        let reached = error(&heights_at_one(start, late)?.0, &reference);
-        if reached <= wanted || late.accuracy < 5.0 * fine.accuracy {
-            return Ok((late, [wanted, reached]));
-        }
-        late.accuracy /= std::f64::consts::SQRT_2;
-    }
+fn median_of(count: usize, measure: impl Fn() -> Result<f64>) -> Result<f64> {
+    Ok(median((0..count).map(|_| measure()).collect::<Result<_>>()?))
 }
 
 fn peak_memory_of_child(file: &Path) -> Result<f64> {
@@ -89,45 +64,168 @@ fn be_the_child(file: &Path) -> Result<()> {
     Ok(())
 }
 
-fn column(symmetry: Symmetry, folder: &Path) -> Result<[f64; 13]> {
-    let small = start(symmetry, SMALL, 1)?;
-    let (late, errors) = equal_error(&small)?;
-    // Taken in turns, so that a busy spell of the machine falls on both.
-    let (mut quick, mut slow) = (Vec::new(), Vec::new());
-    for _ in 0..5 {
-        quick.push(run(&small, Settings::default())?);
-        slow.push(run(&small, late)?);
-    }
-    let (quick, slow) = (median(quick), median(slow));
+/// The same surface, imported with its facets in no order.
+fn shuffled(surface: &Surface) -> Result<Surface> {
+    let mut polygons: Vec<_> = (0u64..).zip(surface.to_polygons()).collect();
+    polygons.sort_by_key(|(index, _)| index.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    let polygons: Vec<_> = polygons.into_iter().map(|(_, polygon)| polygon).collect();
+    Ok(Surface::from_polygons(surface.domain(), 0.0, &polygons)?)
+}
 
+fn costs(symmetry: Symmetry) -> Result<Column> {
+    let folder = tempfile::tempdir()?;
+    let small = start(symmetry, SMALL, 1)?;
+    let quick = median_of(5, || run(&small, "mean-height"))?;
     let (large, generating) = timed(|| start(symmetry, LARGE, 1))?;
-    let [whole, bare] = run_and_rehearse(&large)?;
-    let alone = rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .build()?
-        .install(|| run(&large, Settings::default()))?;
-    let file = folder.join("start.facets");
+    let unordered = shuffled(&large)?;
+    let whole = run(&large, "mean-height")?;
+    let imported = run(&unordered, "mean-height")?;
+    let alone = on_one_thread(|| run(&large, "mean-height"))?;
+    let file = folder.path().join("start.facets");
     let (_, writing) = timed(|| write_surface(&file, &Provenance::default(), &large))?;
     let (_, reading) = timed(|| Reader::open(&file)?.last_frame())?;
-    let (_, analyzing) = timed(|| {
-        analyze(std::slice::from_ref(&file), &folder.join("tables"), &analysis::Options::default())
-    })?;
-    let [few, many] = [&small, &large].map(|surface| surface.facet_count() as f64);
-    Ok([
-        quick,
-        whole,
-        slow,
-        1e3 * errors[0],
-        1e3 * errors[1],
-        slow / quick,
-        (whole / many) / (quick / few),
-        whole / bare,
-        alone / whole,
-        peak_memory_of_child(&file)? / many,
-        generating / whole,
-        analyzing / whole,
-        (writing + reading) / whole,
-    ])
+    let tables = folder.path().join("tables");
+    let (_, analyzing) =
+        timed(|| analyze(std::slice::from_ref(&file), &tables, &analysis::Options::default()))?;
+    Ok(column([
+        ("25,000 facets, seconds", quick),
+        ("1,000,000 facets, seconds", whole),
+        ("one thread over two", alone / whole),
+        ("a shuffled import over an ordered one", imported / whole),
+        ("peak memory per facet, bytes", peak_memory_of_child(&file)? / large.facet_count() as f64),
+        ("`generate` over the run", generating / whole),
+        ("`analyze` of one frame over the run", analyzing / whole),
+        ("writing and reading a frame over the run", (writing + reading) / whole),
+    ]))
+}
+
+/// Both schemes to time 1. The time of `late-correction` is interpolated, on logarithmic axes,
+/// between the two steps whose errors lie either side of that of `localized`.
+fn schemes(symmetry: Symmetry) -> Result<Column> {
+    let small = start(symmetry, SMALL, 1)?;
+    let mut fine = Settings::default();
+    fine.accuracy /= 50.0;
+    let (reference, _) = heights_at_one(&small, fine)?;
+    let measure = |scheme: Scheme, accuracy: f64| -> Result<[f64; 2]> {
+        let mut settings = Settings::default();
+        settings.scheme = scheme;
+        settings.accuracy = accuracy;
+        let seconds = median_of(3, || Ok(heights_at_one(&small, settings)?.1))?;
+        Ok([error(&heights_at_one(&small, settings)?.0, &reference), seconds])
+    };
+    let [wanted, quick] = measure(Scheme::Localized, Settings::DEFAULT_ACCURACY)?;
+    let mut accuracy = Settings::DEFAULT_ACCURACY;
+    let mut last = measure(Scheme::LateCorrection, accuracy)?;
+    let factor = if last[0] > wanted { 0.5 } else { 2.0 };
+    let slow = loop {
+        accuracy *= factor;
+        let next = measure(Scheme::LateCorrection, accuracy)?;
+        if (next[0] > wanted) != (last[0] > wanted) {
+            let share = (wanted / last[0]).ln() / (next[0] / last[0]).ln();
+            break last[1] * (next[1] / last[1]).powf(share);
+        } else if accuracy > 0.5 {
+            // Repairs, and no longer the accuracy, set its step: this is as fast as it gets.
+            break next[1];
+        }
+        last = next;
+    };
+    Ok(column([
+        ("error at time 1, in thousandths", 1e3 * wanted),
+        ("`localized`, seconds", quick),
+        ("`late-correction` at that error, seconds", slow),
+        ("`late-correction` over `localized`", slow / quick),
+    ]))
+}
+
+/// Still hillocks on a sinking floor, from a sparse start until they cover it.
+fn floors(symmetry: Symmetry) -> Result<Column> {
+    let per_hillock = |count: usize| {
+        let mut options = Options::default();
+        options.symmetry = Some(symmetry);
+        options.start = Start::Hillocks;
+        options.count = Some(count);
+        let law = load_law("constant", &[("rates".into(), "0,0=-1;*=0".into())])?;
+        let policy = load_policy("energy", &[])?;
+        let mut simulation =
+            Simulation::new(generate(&options)?, law, policy, Settings::default())?;
+        let mut seconds = 0.0;
+        while simulation.surface().facets().any(|facet| facet.gradient() == [0.0; 2]) {
+            seconds += timed(|| simulation.step(Goal::default()))?.1;
+        }
+        Ok(1e6 * seconds / count as f64)
+    };
+    let few = median_of(5, || per_hillock(2_500))?;
+    let many = per_hillock(100_000)?;
+    Ok(column([
+        ("microseconds for each of 2,500 hillocks", few),
+        ("microseconds for each of 100,000", many),
+        ("their ratio", many / few),
+    ]))
+}
+
+fn annealing(symmetry: Symmetry) -> Result<Column> {
+    let [few, many] = [SMALL, LARGE].map(|facets| run(&start(symmetry, facets, 1)?, "annealing"));
+    let [few, many] = [few?, many?];
+    Ok(column([
+        ("25,000 facets, seconds", few),
+        ("1,000,000 facets, seconds", many),
+        (
+            "time per starting facet, 1,000,000 over 25,000",
+            many / few * (SMALL as f64 / LARGE as f64),
+        ),
+    ]))
+}
+
+/// Where one thread's time goes, and what more cores would gain if memory kept up with them.
+fn phases(symmetry: Symmetry, facets: usize) -> Result<Column> {
+    let surface = start(symmetry, facets, 1)?;
+    let goal = one_percent(&surface);
+    let mut simulation = simulation(surface, Settings::default())?;
+    simulation.start_profile();
+    let ((), whole) = on_one_thread(|| Ok(timed(|| simulation.run(goal))?))?;
+    let passes = simulation.profile();
+    let serial = whole - passes.iter().map(|pass| pass.work).sum::<f64>();
+    let share = |phase: Phase| {
+        100.0 * passes.iter().filter(|pass| pass.phase == phase).map(|pass| pass.work).sum::<f64>()
+            / whole
+    };
+    let gain = |cores: f64| {
+        let shortest = |pass: &Pass| pass.longest.max(pass.work / cores);
+        whole / (serial + passes.iter().map(shortest).sum::<f64>())
+    };
+    Ok(column([
+        ("one thread, seconds", whole),
+        ("laying out and storing, %", share(Phase::Storing)),
+        ("reading the law and setting rates, %", share(Phase::Planning)),
+        ("first predictions, %", share(Phase::Predicting)),
+        ("events within tiles, %", share(Phase::TileEvents)),
+        ("events within blocks of tiles, %", share(Phase::BlockEvents)),
+        ("events left to one thread, %", share(Phase::RemainingEvents)),
+        ("new velocities after joins and splits, %", share(Phase::Refreshing)),
+        ("other serial work, %", 100.0 * serial / whole),
+        ("projected gain on 8 cores", gain(8.0)),
+        ("projected gain on 16 cores", gain(16.0)),
+        ("projected gain on 64 cores", gain(64.0)),
+    ]))
+}
+
+fn print_table(
+    symmetries: &[Symmetry],
+    measure: impl Fn(Symmetry) -> Result<Column>,
+) -> Result<()> {
+    let columns =
+        symmetries.iter().map(|&symmetry| measure(symmetry)).collect::<Result<Vec<_>>>()?;
+    let names: Vec<String> = symmetries.iter().map(|s| format!("{s:?}").to_lowercase()).collect();
+    println!("| | {} |\n|---|{}", names.join(" | "), "--:|".repeat(names.len()));
+    for (row, (name, _)) in columns[0].iter().enumerate() {
+        let cell = |column: &Column| {
+            let value = column[row].1;
+            format!("{value:.*}", if value < 10.0 { 2 } else { 0 })
+        };
+        println!("| {name} | {} |", columns.iter().map(cell).collect::<Vec<_>>().join(" | "));
+    }
+    println!();
+    Ok(())
 }
 
 fn main() -> Result<()> {
@@ -135,20 +233,24 @@ fn main() -> Result<()> {
     if let Some(file) = std::env::var_os(CHILD) {
         return be_the_child(file.as_ref());
     }
-    let folder = tempfile::tempdir()?;
-    let columns = SYMMETRIES
-        .iter()
-        .map(|&symmetry| column(symmetry, folder.path()))
-        .collect::<Result<Vec<_>>>()?;
-    println!("| measure | target | threefold | fourfold | sixfold |\n|---|---|---|---|---|");
-    for (row, (measure, target)) in ROWS.iter().enumerate() {
-        let cell = |column: &[f64; 13]| {
-            format!("{:.*}", if column[row] < 10.0 { 2 } else { 0 }, column[row])
-        };
-        println!(
-            "| {measure} | {target} | {} |",
-            columns.iter().map(cell).collect::<Vec<_>>().join(" | ")
-        );
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let all = ["costs", "schemes", "floors", "annealing", "phases"];
+    let tables = arguments.first().map_or(all.to_vec(), |table| vec![table]);
+    let facets = arguments.get(1).map_or(Ok(10 * LARGE), |facets| facets.parse())?;
+    for table in tables {
+        match table {
+            "costs" => print_table(&SYMMETRIES, costs)?,
+            "schemes" => print_table(&SYMMETRIES, schemes)?,
+            "floors" => print_table(&[Symmetry::Fourfold], floors)?,
+            "annealing" => print_table(&[Symmetry::Fourfold], annealing)?,
+            "phases" => print_table(&[Symmetry::Fourfold], |symmetry| phases(symmetry, facets))?,
+            _ => {
+                return Err(
+                    format!("there is no table `{table}`; they are {}", all.join(", ")).into()
+                );
+            }
+        }
     }
     Ok(())
 }

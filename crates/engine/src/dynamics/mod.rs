@@ -22,6 +22,7 @@ mod leaps;
 mod measure;
 mod nucleation;
 mod speeds;
+mod swept_floor;
 pub(crate) mod swept_volume;
 mod whole_surface;
 

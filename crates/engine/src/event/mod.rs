@@ -22,6 +22,7 @@ mod choice;
 mod collapse;
 mod commit;
 mod context;
+mod cut;
 mod direct;
 mod gather;
 mod handler;

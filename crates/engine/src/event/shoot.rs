@@ -7,7 +7,7 @@ use facetflow_kernel::torus::{BoxChart, shifts_between};
 use facetflow_kernel::{Image, OrientedLine, SideId, cross, minus, plus};
 
 use super::builder::PatchBuilder;
-use super::collapse::Crossing;
+use super::cut::Crossing;
 use super::interrupt::Abort;
 use super::state::SheetSide;
 use crate::kinetic::MovingLine;

@@ -31,6 +31,7 @@ mod record;
 mod relink;
 mod tile;
 mod time;
+mod trace;
 mod undo;
 mod view;
 

@@ -152,3 +152,18 @@ fn late_correction_gives_up_where_a_law_holds_an_edge_at_zero_length() {
     let error = annealed(Scheme::LateCorrection).unwrap_err();
     assert!(error.is_input_error() && error.to_string().contains("use `localized`"), "{error}");
 }
+
+#[test]
+fn a_shuffled_import_is_put_in_spatial_order_and_runs_as_an_ordered_one_does() {
+    let ordered = random_surface(Symmetry::Fourfold, 20_000, 2);
+    let mut polygons: Vec<_> = (0..).zip(ordered.to_polygons()).collect();
+    polygons.sort_by_key(|&(index, _)| facetflow_kernel::scramble(1, index));
+    let polygons: Vec<_> = polygons.into_iter().map(|(_, polygon)| polygon).collect();
+    let shuffled =
+        facetflow_surface::Surface::from_polygons(ordered.domain(), 0.0, &polygons).unwrap();
+    assert!(ordered.is_in_spatial_order() && !shuffled.is_in_spatial_order());
+    let [expected, found] =
+        [&ordered, &shuffled].map(|start| solidified(start, Settings::default(), 0.2));
+    assert!(found.facet_count() > 17_000 && found.is_in_spatial_order());
+    assert!(distance(&heights(&found), &heights(&expected)) < 1e-6);
+}
