@@ -36,7 +36,8 @@ impl Envelope {
             .count();
         let sculpt = |model: &Model, domain: Vector, share: bool| {
             let mut solids = model.solids(Relief::Hill, share.then_some(0));
-            solids.splice(mesas..mesas, pits.solids.iter().cloned());
+            let pits = if share { &pits.shared } else { &pits.apart };
+            solids.splice(mesas..mesas, pits.iter().cloned());
             sculpt(&model.gradients, domain, &solids)
         };
         let domain = |margin: f64| size.map(|side| side + margin);
@@ -50,9 +51,11 @@ impl Envelope {
             return Ok(surface);
         }
         let domain = self.add_fence(size, clearance);
-        // Shared planes can, rarely, meet in a way that no nudge unfolds.
+        // Three hills or pits that share planes in pairs meet in six sectors, which no nudge unfolds.
         sculpt(&self.model, domain, true).or_else(|_| {
-            notes.push("a facet that runs over several hills had to be split among them".into());
+            notes.push(
+                "a facet that runs over several hills or pits had to be split among them".into(),
+            );
             sculpt(&self.model, domain, false)
         })
     }

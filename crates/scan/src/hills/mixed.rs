@@ -47,7 +47,9 @@ pub(super) fn split(grid: &Grid, gradients: &[Vector], noise: f64) -> Option<[Gr
 /// Pits to cut into a floor.
 #[derive(Clone, Default)]
 pub(super) struct Pits {
-    pub solids: Vec<Solid>,
+    /// With their planes shared, and with each pit's its own.
+    pub shared: Vec<Solid>,
+    pub apart: Vec<Solid>,
     /// How far below the floor they reach.
     pub depth: f64,
     /// How far they stick out of the scan.
@@ -55,6 +57,29 @@ pub(super) struct Pits {
 }
 
 impl Envelope {
+    /// An uneven floor gets paved with shallow hills. If most stand out too little to tell from the
+    /// floor, as [`split`] judges it, those are dropped. Returns how many.
+    pub(super) fn drop_ripples(&mut self, noise: f64) -> usize {
+        let Some(floor) = self.model.floor() else { return 0 };
+        let level = self.model.linear(self.model.hills[floor][0]);
+        let least = 2.0 * slack(noise, self.rise());
+        let mut stands_out = vec![false; self.model.hills.len()];
+        stands_out[floor] = true;
+        for (point, top) in self.points() {
+            if let Some((hill, _)) = top.owner() {
+                stands_out[hill] |= top.height - level.at(point.place) > least;
+            }
+        }
+        let ripples = stands_out.iter().filter(|&&stands_out| !stands_out).count();
+        if 2 * ripples <= stands_out.len() {
+            return 0;
+        }
+        let hills = std::mem::take(&mut self.model.hills).into_iter().zip(stands_out);
+        self.model.hills = hills.filter_map(|(faces, is_kept)| is_kept.then_some(faces)).collect();
+        self.redraw();
+        ripples
+    }
+
     /// The hills of a map upside down, as pits in its floor.
     pub(super) fn into_pits(mut self, size: Vector) -> Pits {
         let Some(hill) = self.model.floor() else { return Pits::default() };
@@ -71,7 +96,8 @@ impl Envelope {
             self.model.hills.iter().map(|faces| overhang(&self.model.linears(faces), level, size));
         Pits {
             overhang: overhangs.fold(0.0, f64::max),
-            solids: self.model.solids(Relief::Pit, Some(FIRST_LABEL)),
+            shared: self.model.solids(Relief::Pit, Some(FIRST_LABEL)),
+            apart: self.model.solids(Relief::Pit, None),
             depth,
         }
     }

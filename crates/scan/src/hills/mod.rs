@@ -36,6 +36,8 @@ pub(crate) struct Relief {
     tip_radius: Option<f64>,
     /// The pits, upside down, of a floor that has hills too.
     pits: Option<Envelope>,
+    /// How many hills and pits were dropped as the unevenness of their floor.
+    ripples: usize,
 }
 
 /// A fit as a periodic surface.
@@ -53,13 +55,15 @@ pub(crate) fn fit(grid: &Grid, gradients: &[Vector], search: &Search) -> Result<
         let hills = Envelope::on_floor(&hills, gradients.to_vec(), search.noise);
         let pits = Envelope::on_floor(&pits.upside_down(), negated(gradients), search.noise);
         if hills.floor_share > WIDE_FLOOR && pits.floor_share > WIDE_FLOOR {
-            let (envelope, pits) =
+            let (mut envelope, mut pits) =
                 rayon::join(|| hills.fitted(&fixed), || pits.fitted(&fixed.unwatched()));
+            let ripples = envelope.drop_ripples(search.noise) + pits.drop_ripples(search.noise);
             return Ok(Relief {
                 envelope,
                 is_upside_down: false,
                 tip_radius: None,
                 pits: Some(pits),
+                ripples,
             });
         }
     }
@@ -77,7 +81,7 @@ pub(crate) fn fit(grid: &Grid, gradients: &[Vector], search: &Search) -> Result<
     if tip_radius.is_none() {
         envelope.polish(is_free, 20);
     }
-    Ok(Relief { envelope, is_upside_down, tip_radius, pits: None })
+    Ok(Relief { envelope, is_upside_down, tip_radius, pits: None, ripples: 0 })
 }
 
 /// The better of the two fits, and whether it is that of the map upside down.
@@ -114,7 +118,13 @@ fn trial_part(whole: &Envelope) -> Option<Grid> {
 impl Relief {
     /// Closes the border of a scan of `size`.
     pub fn close(self, size: Vector, notes: &mut Vec<String>) -> Result<Closed, Error> {
-        let Relief { mut envelope, is_upside_down, tip_radius, pits } = self;
+        let Relief { mut envelope, is_upside_down, tip_radius, pits, ripples } = self;
+        if ripples > 0 {
+            notes.push(format!(
+                "warning: the floor is still uneven after levelling, and {ripples} shallow hills or \
+                 pits on it were dropped; others may be false too"
+            ));
+        }
         let pits = pits.map_or_else(Pits::default, |pits| pits.into_pits(size));
         let upright =
             |surface: Surface| if is_upside_down { surface.upside_down() } else { surface };

@@ -5,6 +5,7 @@ use facetflow_surface::Corner;
 use serde_json::json;
 
 use crate::support::*;
+use crate::synthetic::{CONDITIONS, Kind, scan};
 
 pub fn level_facets(fit: &Fit) -> usize {
     fit.surface.facets().filter(|facet| facet.gradient().iter().all(|x| x.abs() < 1e-3)).count()
@@ -73,4 +74,13 @@ fn a_lone_pyramid_of_any_proportions_is_closed() {
         assert_same_gradients(fit.surface.gradients(), &along_axes(1.0, along_y), 1e-3);
         assert!(fit.report.residual < 1e-3, "{}", fit.report);
     }
+}
+
+#[test]
+fn a_floor_that_levelling_leaves_uneven_is_closed_and_not_paved_with_pits() {
+    let (_, every_artefact) = CONDITIONS[7];
+    let truth = scan(Kind::Mesas, every_artefact, 192, 32.0, 4);
+    let report = fitted(&truth.map, json!({})).report;
+    assert!(report.notes.concat().contains("the floor is still uneven"), "{report}");
+    assert!(report.measured_facets < 2 * truth.areas.len(), "{report}");
 }
