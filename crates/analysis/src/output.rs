@@ -95,7 +95,7 @@ impl Output {
                 gradient_x,
                 gradient_y,
                 wraps: shape.wraps.into(),
-                width: shape.width(),
+                period: shape.period,
             }
         })
     }

@@ -7,7 +7,8 @@ use crate::Error;
 
 macro_rules! statistics {
     ($($(#[$doc:meta])* $variant:ident = $name:literal,)*) => {
-        /// A family of curves. L is the square root of the mean projected area; W is the roughness.
+        /// A family of curves. L is the square root of the mean projected area, or the mean width
+        /// of the sides of endless ridges; W is the roughness.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Statistic {

@@ -79,7 +79,7 @@ def test_floors_and_ridges_are_tables_and_polygons():
 
     ridges = ff.generate(gradients=[[1, 1], [-1, -1]], facets=10)
     assert ridges.edges.endless.all() and len(ridges.junctions) == 0
-    assert_allclose(ridges.facets.width.sum(), 5)
+    assert_allclose((ridges.facets.projected_area / ridges.facets.period).sum(), 5)
     spans = [ridges.edges[f"end_{k}"] - ridges.edges[f"start_{k}"] for k in "xyz"]
     assert_allclose(np.linalg.norm(spans, axis=0), ridges.edges.length)
     assert_array_equal(np.unique(ridges.polygons.facet), ridges.facets.facet)

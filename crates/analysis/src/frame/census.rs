@@ -29,7 +29,7 @@ pub struct Shape {
     /// In how many directions it wraps the box.
     pub wraps: u8,
     /// The length of one period of a facet that wraps one way, and zero for any other.
-    period: f64,
+    pub period: f64,
     /// False for a facet that a scan's border cuts.
     pub measured: bool,
 }

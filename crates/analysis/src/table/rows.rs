@@ -62,7 +62,7 @@ row! {
         gradient_x: f64,
         gradient_y: f64,
         wraps: u32,
-        width: Option<f64>,
+        period: f64,
     }
 }
 

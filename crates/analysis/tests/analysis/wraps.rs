@@ -32,7 +32,8 @@ fn the_length_of_ridges_is_their_mean_width_whichever_way_they_run() {
         assert_eq!(["edges", "junctions", "hills", "pits"].map(frame), [40.0, 0.0, 0.0, 0.0]);
         assert_near(frame("length"), 0.5, 1e-9);
         assert_near(frame("edge_spacing"), 0.5, 1e-9);
-        assert_near(study.column("facets", "width").iter().sum(), 20.0, 1e-9);
+        let period = study.column("facets", "period")[0];
+        assert_near(frame("projected_area") / period, 20.0, 1e-9);
         assert_eq!(study.column("edges", "endless"), [1.0; 40]);
         let missing = missing(&study);
         assert!(missing.contains(&"area") && missing.contains(&"edge-length"), "{missing:?}");

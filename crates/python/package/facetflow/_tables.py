@@ -21,7 +21,7 @@ class FacetTable(np.recarray[Any, Any]):
     `pandas.DataFrame` and `polars.DataFrame` take it as it is. Areas and lengths are true ones, in
     three dimensions, unless named `projected`. `measured` is False in the margin around a fitted
     scan, which statistics must leave out. `wraps` is 1 for a band and 2 for a floor, whose sizes the
-    box sets; `width` is NaN for all but bands.
+    box sets; a band's width is its `projected_area` over its `period`.
     """
 
     facet: Integers
@@ -36,7 +36,7 @@ class FacetTable(np.recarray[Any, Any]):
     gradient_x: Floats
     gradient_y: Floats
     wraps: Integers
-    width: Floats
+    period: Floats
     measured: Booleans
 
 

@@ -42,6 +42,7 @@ pub enum Command {
     #[command(after_help = examples!(
         "generate --symmetry threefold --facets 25000 --seed 1 -o start.facets",
         "generate --gradients \"1,0;0,1;-1,0;0,-1\" --facets 1000 --seed 1 -o square.facets",
+        "generate --miller \"111;001\" --start hillocks --count 200 --size 50um -o wafer.facets",
     ))]
     Generate {
         /// The .facets file to write
@@ -54,6 +55,7 @@ pub enum Command {
     #[command(after_help = examples!(
         "simulate start.facets -o run.facets --until-fraction 0.01 --frames 9",
         "simulate start.facets -o back.facets --until-time 0.5 --law-param rate=-1",
+        "simulate wafer.facets -o etched.facets --until-time 2 --law constant --law-param rates=koh --nucleation-rate 0.1",
     ))]
     Simulate {
         /// A .facets file, whose last frame is the start, or surface JSON
