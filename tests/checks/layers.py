@@ -30,7 +30,7 @@ CRATES = {
     "render": Rules(),
     "engine": Rules(
         layers=[
-            ["error", "invariant", "retakes", "settings"],
+            ["error", "invariant", "profile", "retakes", "settings"],
             ["kinetic"],
             ["tuning", "predict"],
             ["event"],

@@ -118,8 +118,9 @@ impl<'a> Case<'a> {
         let purpose = purpose.unwrap_or(PURPOSES[draw(103, PURPOSES.len())]);
         let facets = match purpose {
             Purpose::Wrapping => 60 + draw(104, 140),
-            _ if is_large => 8 * facets,
-            _ => facets,
+            Purpose::Linked | Purpose::Nucleating => (facets / 3).max(500),
+            Purpose::Usual if is_large => 8 * facets,
+            Purpose::Usual => facets,
         };
         let has_usual_tiles = is_large && facets > 2 << USUAL_TILE_BITS;
         Self {

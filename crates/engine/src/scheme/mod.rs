@@ -15,14 +15,13 @@ mod volumes;
 
 use facetflow_kernel::{FacetId, Parts};
 use facetflow_plugin::Policy;
-use rayon::prelude::*;
 
 use crate::dynamics::{
     Accounting, Births, HeldEdge, HeldEdges, LawEvaluator, Reading, StepControl, StepEstimate,
     TotalsCorrection, VelocityHistory,
 };
 use crate::event::{Closing, Context};
-use crate::kinetic::{Clock, IntervalChanges, KineticMesh, Tick, View};
+use crate::kinetic::{Clock, IntervalChanges, KineticMesh, View};
 use crate::retakes::RetakeCounts;
 use crate::tuning::Tuning;
 use crate::{Error, Scheme, Settings};
@@ -106,19 +105,6 @@ impl Step<'_> {
             most_unlinked_sides: self.most_unlinked_sides(),
             tuning: self.tuning,
         })
-    }
-
-    /// Sets the planes going and writes where they end up, with no regard to events.
-    pub fn move_only(
-        &self,
-        workspace: &mut Workspace,
-        offsets: &mut Vec<i64>,
-    ) -> Result<(), Error> {
-        self.give_velocities(workspace, None)?;
-        self.set_rates(workspace, &ties::Nudges::default());
-        let planes = workspace.mesh.planes().par_iter();
-        planes.map(|plane| plane.offset_at(Tick::END)).collect_into_vec(offsets);
-        Ok(())
     }
 
     /// Takes the step, which the scheme may shorten, on a mesh loaded with the surface.

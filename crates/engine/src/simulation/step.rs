@@ -1,7 +1,7 @@
 //! One step of a run, from reading the law to adopting the new surface. One that fails leaves the
 //! surface as it was.
 
-use facetflow_kernel::{MAX_IMAGE, MAX_OFFSET, Parts, Side, scramble};
+use facetflow_kernel::{MAX_IMAGE, MAX_OFFSET, Side, scramble};
 use facetflow_plugin::{Needs, Totals};
 use facetflow_surface::Surface;
 
@@ -55,7 +55,7 @@ impl Simulation {
                 .in_equal_tasks(Phase::Planning, tiles, || VolumeAccount::open(&self.surface))
         });
         let last = self.progress.control;
-        let (clock, control) = self.with_step(goal, &settings, births, |step, workspace, _| {
+        let (clock, control) = self.with_step(goal, &settings, births, |step, workspace| {
             step.take(workspace)?;
             volume.enter_last_events(step.parts, &workspace.readings, step.histories, last.dt);
             if workspace.has_event_times {
@@ -91,27 +91,13 @@ impl Simulation {
         Ok(())
     }
 
-    /// The bare motion of the next step, thrown away: the law and the move, with no detection and
-    /// no events. The benchmark measures whole runs against it.
-    #[doc(hidden)]
-    pub fn rehearse(&mut self, goal: Goal) -> Result<(), Error> {
-        rayon::scope(|_| {
-            self.with_step(
-                goal,
-                &{ self.settings },
-                &Births::default(),
-                |step, workspace, spare| step.move_only(workspace, &mut spare.offset),
-            )
-        })
-    }
-
     /// Reads the law, plans the next step, and hands it to `work`.
     fn with_step<T>(
         &mut self,
         goal: Goal,
         settings: &Settings,
         births: &Births,
-        work: impl FnOnce(&mut Step<'_>, &mut Workspace, &mut Parts) -> Result<T, Error>,
+        work: impl FnOnce(&mut Step<'_>, &mut Workspace) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let (parts, seed) =
             (self.surface.parts(), scramble(self.settings.seed, self.progress.steps));
@@ -182,7 +168,7 @@ impl Simulation {
         self.workspace.held.clear();
         self.workspace.totals_correction = Default::default();
         self.workspace.has_event_times = false;
-        work(&mut step, &mut self.workspace, &mut self.spare)
+        work(&mut step, &mut self.workspace)
     }
 
     /// Makes the end of the step the surface.
