@@ -14,7 +14,7 @@
 //! | [`regroup`] | `Regrouped` | reads the new loops, and sorts them into facets and holes |
 //! | [`commit`] | | journals the event, writes the rings or [`relink`]s them, and predicts afresh |
 //!
-//! The two commonest events have a [`direct`] path that needs no patch. [`preview`] tells how an
+//! The commonest events have a [`direct`] path that needs no patch. [`preview`] tells how an
 //! edge would vanish without performing anything.
 
 mod builder;

@@ -5,7 +5,7 @@
 use std::cmp::Ordering;
 
 use facetflow_kernel::surgery::{Dart, DartId, Patch, PointImage, SheetId};
-use facetflow_kernel::{FacetId, Lattice, SideId, minus};
+use facetflow_kernel::{FacetId, Lattice, Side, SideId, minus};
 use rustc_hash::FxHashMap;
 
 use super::interrupt::{Interrupt, Postponed, Tie};
@@ -52,6 +52,8 @@ pub(super) struct EventState {
     pub place: [f64; 3],
     /// Facets known to fail at this instant. They outlast an attempt; all below does not.
     pub seeds: Vec<FacetId>,
+    /// A buffer for the direct paths.
+    pub ring: Vec<Side>,
     /// Its planes hold rates, and so show how things stand just after the instant.
     pub patch: Patch,
     /// By sheet.
@@ -77,6 +79,7 @@ impl EventState {
             time: interval.start.into(),
             place: [0.0; 3],
             seeds: Vec::new(),
+            ring: Vec::new(),
             patch: Patch::default(),
             sheets: Vec::new(),
             first_darts: Vec::new(),

@@ -1,4 +1,4 @@
-//! Direct paths for the two commonest events: a triangle that vanishes, and a neighbour switch.
+//! Direct paths for the commonest events: a triangle that vanishes, a neighbour switch, and a [`join`].
 //!
 //! They take only events with one resolution and nothing else at their instant, and give the same
 //! mesh as the general procedure; tests hold them to that.
@@ -11,6 +11,8 @@
 //!    /   other   \                    o
 //!                                  / other \
 //! ```
+
+mod join;
 
 use std::cmp::Ordering;
 
@@ -37,7 +39,7 @@ pub(super) struct DirectPath<'a, 'm> {
 }
 
 impl DirectPath<'_, '_> {
-    /// Performs the first failure of `facet`, if it is of either kind.
+    /// Performs the first failure of `facet`, if it is of such a kind.
     #[inline]
     pub fn perform(&mut self, facet: FacetId) -> Result<Direct, Interrupt> {
         let view = self.mesh.view();
@@ -46,7 +48,7 @@ impl DirectPath<'_, '_> {
             return if record.sides == 3 {
                 self.remove_triangle(facet)
             } else {
-                Ok(Direct::Declined)
+                self.join_across(facet, facet)
             };
         };
         let other = view.ring(facet)[edge].neighbour;
@@ -112,10 +114,15 @@ impl DirectPath<'_, '_> {
             }
         }
         self.commit(EventKind::FacetVanish, &splices);
+        self.remove(facet);
+        Ok(Direct::Performed)
+    }
+
+    /// Takes a facet away, as part of the event that was last begun.
+    fn remove(&mut self, facet: FacetId) {
         self.mesh.touch(facet, Change::Edges);
         self.mesh.set_ring(facet, &[]);
         self.mesh.set_forecast(facet, Forecast::NEVER);
-        Ok(Direct::Performed)
     }
 
     fn switch(&mut self, own: FacetId, edge: SideId) -> Result<Direct, Interrupt> {
@@ -126,7 +133,15 @@ impl DirectPath<'_, '_> {
         let facets = [own, back.neighbour, other.neighbour, front.neighbour];
         let [own_plane, back_plane, other_plane, front_plane] =
             facets.map(|facet| view.plane(facet).motion());
-        if turn(back_plane, front_plane, own_plane) == 0
+        if back_plane.is_parallel_to(front_plane) {
+            self.begin(own, [back, other, front])?;
+            let is_tied = !self.outlasts_event(other.neighbour)?;
+            return if is_tied {
+                self.join_across(other.neighbour, own)
+            } else {
+                Ok(Direct::Declined)
+            };
+        } else if turn(back_plane, front_plane, own_plane) == 0
             || turn(back_plane, front_plane, other_plane) == 0
         {
             return Ok(Direct::Declined);
