@@ -100,7 +100,10 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                 }
             }));
             while simulation.steps() < 8 && simulation.surface().parts().wraps.is_empty() {
-                simulation.step(Goal::default()).unwrap();
+                match simulation.step(Goal::default()) {
+                    Err(crate::Error::Wrapped { .. }) => break,
+                    outcome => outcome.unwrap(),
+                }
             }
             performed += simulation.take_counts().iter().map(|count| count.1).sum::<u64>();
         }

@@ -27,6 +27,7 @@
 //! | a line's normal, and its offset | 2^21, 2^62 |
 //! | the determinant of three lines | 2^107, in `i128` |
 
+mod bounds;
 mod handle;
 mod lattice;
 mod line;
@@ -36,6 +37,7 @@ mod periods;
 mod plane;
 pub mod ring;
 mod shape;
+mod side;
 pub mod surgery;
 pub mod torus;
 
@@ -43,9 +45,10 @@ pub use handle::{FacetId, SideId};
 pub use lattice::{Chart, Lattice, LatticeError, MAX_ORIENTATIONS, steepest};
 pub use line::{Line, OrientedLine, above, cross, determinant, turn};
 pub use moments::Moments;
-pub use parts::{MAX_IMAGE, MAX_OFFSET, Parts, Side};
+pub use parts::{MAX_OFFSET, Parts};
 pub use plane::{Image, Periods, Plane, minus, plus, times};
 pub use shape::{Flaw, Inspector};
+pub use side::{MAX_IMAGE, Side};
 
 /// SplitMix64's finaliser: the one source of seeded tie-breaking.
 pub fn scramble(seed: u64, value: u64) -> u64 {

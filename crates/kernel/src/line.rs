@@ -3,8 +3,8 @@
 
 use std::cmp::Ordering;
 
+use crate::bounds::Bounds;
 use crate::plane::{Image, Periods, Plane, rise};
-use crate::ring::Bounds;
 
 /// Positive if `b` points to the left of `a`.
 #[inline]

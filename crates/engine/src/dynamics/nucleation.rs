@@ -25,6 +25,10 @@ const FEW_NUCLEI: f64 = 16.0;
 /// A step looks at no more than this many sites for each facet and for `FEW_NUCLEI` more.
 const SITES_FOR_FACET: f64 = 64.0;
 
+/// Each step is at most this many times `accuracy` longer than the last, since young nuclei change
+/// in a time that is their own age.
+const LENGTHENING: f64 = 4.0;
+
 /// The first step only finds out how long the next may be, and is this much shorter than the most.
 const FIRST_STEP: f64 = 1e-6;
 
@@ -105,7 +109,12 @@ impl Nucleation {
         let left = end - surface.time();
         let dt = match self.settings.dt {
             Some(dt) => dt,
-            None if last.dt > 0.0 => last.natural_dt.min(for_nuclei),
+            None if last.dt > 0.0 => {
+                let lengthened = (1.0 + LENGTHENING * self.settings.accuracy) * last.dt;
+                let dt = lengthened.max(for_nuclei.min(left) / FEW_NUCLEI);
+                let dt = dt.min(last.natural_dt).min(for_nuclei);
+                if left < 2.0 * dt && left > dt { 0.5 * left } else { dt }
+            }
             None => FIRST_STEP * for_nuclei.min(left),
         };
         let dt = dt.min(for_sites);

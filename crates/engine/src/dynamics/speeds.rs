@@ -15,6 +15,9 @@ const FAST: f64 = 8.0;
 /// The furthest rise, over the geometric mean of a typical facet's move and its own rise.
 const FURTHEST: f64 = 3.0;
 
+/// A floor counts as sloping over at least this share, or steps would vanish with its last hillock.
+const LEAST_SLOPING: f64 = 1e-3;
+
 /// How fast the surface is changing. Velocities are vertical.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Speeds {
@@ -25,6 +28,8 @@ pub(crate) struct Speeds {
     pub fastest: f64,
     /// The height that a facet of average size rises across its width.
     pub rise: f64,
+    /// The same without a floor that wraps the box.
+    sloping_rise: f64,
     pub mean_area: f64,
 }
 
@@ -59,9 +64,16 @@ impl Speeds {
         let mean = shares.iter().map(|share| share[0]).sum::<f64>() / area;
         // One fast facet of ordinary size among many still ones must set the step too.
         let typical = mean.max(peak / mean_area / FAST);
+        let steepest = slopes.iter().copied().fold(0.0, f64::max);
+        let width = mean_width(parts, mean_area);
         // A lone plane has no slope to measure heights by.
-        let slope = if steepness > 0.0 { steepness / area } else { 1.0 };
-        Self { drift, typical, fastest, rise: slope * mean_width(parts, mean_area), mean_area }
+        let rise = if steepness > 0.0 { steepness / area * width } else { width };
+        let speeds = Self { drift, typical, fastest, rise, sloping_rise: rise, mean_area };
+        if parts.wraps.is_empty() {
+            return speeds;
+        }
+        let rise = rise.max(LEAST_SLOPING * steepest * width);
+        Self { rise, sloping_rise: (steepest * steepness / area).sqrt() * width, ..speeds }
     }
 
     /// The speed of shape and drift together.
@@ -83,7 +95,8 @@ impl Speeds {
     /// How far a facet that goes by swept volume may rise in a time, lest it plough on after an event
     /// has changed its shape. It owes the rest. As a speed, this grows without bound as `dt` shrinks.
     pub fn furthest_rise(&self, dt: f64) -> f64 {
-        (FURTHEST * (self.rise * self.typical * dt).sqrt()).max(self.fast() * dt)
+        let on_floor = (self.sloping_rise / self.rise).max(1.0);
+        (FURTHEST * on_floor * (self.rise * self.typical * dt).sqrt()).max(self.fast() * dt)
     }
 
     /// The area of a facet that a typical one's edges would cross in a time.

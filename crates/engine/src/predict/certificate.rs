@@ -24,6 +24,27 @@ impl Failure {
     }
 }
 
+/// The earliest time found so far, and all that fails then.
+#[derive(Debug)]
+pub(crate) struct Earliest {
+    pub time: Instant,
+    pub failures: Vec<Failure>,
+}
+
+impl Earliest {
+    #[inline]
+    pub(super) fn offer(&mut self, time: Instant, failure: Failure, now: &Instant) {
+        let order = time.order(&self.time);
+        if order.is_le() && time.order(now).is_gt() {
+            if order.is_lt() {
+                self.time = time;
+                self.failures.clear();
+            }
+            self.failures.push(failure);
+        }
+    }
+}
+
 /// A side in floats.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct RoughSide {

@@ -11,8 +11,7 @@ use facetflow_kernel::ring::Bounds;
 use facetflow_kernel::torus::{BoxChart, PeriodicGrid};
 use facetflow_kernel::{FacetId, Image, SideId, cross, minus, plus};
 
-use super::certificate::{self, Failure};
-use super::predictor::Earliest;
+use super::certificate::{self, Earliest, Failure};
 use crate::kinetic::{Instant, LinkedRing, MovingLine, Tick, View};
 
 /// No corner is followed for more boxes than this in one interval. Only one whose edge vanishes on

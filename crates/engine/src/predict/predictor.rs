@@ -4,34 +4,13 @@ use facetflow_kernel::ring::{self, Bounds};
 use facetflow_kernel::{FacetId, Image, Lattice, Side, SideId};
 use rustc_hash::FxHashMap;
 
-use super::certificate::{self, Failure, RoughCorner, RoughSide, vanishing};
+use super::certificate::{self, Earliest, Failure, RoughCorner, RoughSide, vanishing};
 use super::large::CertificateCache;
 use super::linked::LinkedCertificates;
 use crate::kinetic::{Forecast, Instant, LinkId, MovingPlane, Tick, View};
 
 /// Facets with more sides than this are not searched pair by pair.
 const MANY_SIDES: usize = 64;
-
-/// The earliest time found so far, and all that fails then.
-#[derive(Debug)]
-pub(crate) struct Earliest {
-    pub time: Instant,
-    pub failures: Vec<Failure>,
-}
-
-impl Earliest {
-    #[inline]
-    pub(super) fn offer(&mut self, time: Instant, failure: Failure, now: &Instant) {
-        let order = time.order(&self.time);
-        if order.is_le() && time.order(now).is_gt() {
-            if order.is_lt() {
-                self.time = time;
-                self.failures.clear();
-            }
-            self.failures.push(failure);
-        }
-    }
-}
 
 /// Predicts for as long as no plane's rate changes.
 #[derive(Debug)]

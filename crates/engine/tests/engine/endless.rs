@@ -159,3 +159,19 @@ fn linked_rings_give_the_surface_that_stored_ones_do() {
         assert!(symmetry == Symmetry::Threefold || stored.2 > 300, "{symmetry:?}");
     }
 }
+
+#[test]
+fn the_last_hillock_on_a_floor_vanishes_on_time_under_annealing() {
+    let floor = Surface::level([1.0; 2], &Symmetry::Fourfold.gradients(None)).unwrap();
+    let island = Island { place: [0.5; 2], height: 0.2 };
+    let start = floor.with_islands(&IslandShape::of(&floor, false).unwrap(), &[island]).0;
+    let [usual, fine] = [0.03, 0.003].map(|accuracy| {
+        let mut simulation = stock(&start, "annealing", &[], "energy", at_accuracy(accuracy));
+        while simulation.surface().facet_count() > 1 {
+            simulation.step(until(1.0)).unwrap();
+            assert!(simulation.steps() < 20_000);
+        }
+        simulation.surface().time()
+    });
+    assert!((usual / fine - 1.0).abs() < 0.05, "{usual} {fine}");
+}

@@ -141,3 +141,11 @@ fn what_cannot_nucleate_is_refused_with_its_cause() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn the_first_few_nuclei_are_in_balance() {
+    let mut simulation = nucleating(5.0, settings(Nucleus::Pit, 0));
+    simulation.run(until(0.3)).unwrap();
+    assert!(simulation.surface().facet_count() > 20);
+    assert!(simulation.balance().imbalance.abs() < 0.01, "{:?}", simulation.balance());
+}
