@@ -16,7 +16,7 @@ fn run_with_fault(desk: &Desk, command: &str, operation: &str) -> String {
 fn a_fault_in_any_operation_is_reported_as_our_bug_and_not_retried() {
     let desk = Desk::with_surface(400);
     for (operation, breach) in [
-        ("collapse", "planes in general position have no resolution"),
+        ("collapse", "a loop of edges does not close"),
         ("unfold", "a loop of edges does not close"),
         ("regroup", "an event breaks Euler's formula"),
         ("undo", "undoing an event breaks Euler's formula"),
