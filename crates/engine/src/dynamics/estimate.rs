@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::speeds::CHUNK;
 use super::{Accounting, LawEvaluator, Reading, Speeds, StepControl, VelocityHistory};
 use crate::Error;
-use crate::kinetic::{Clock, KineticMesh, TICKS, Tick};
+use crate::kinetic::{Clock, KineticMesh, TICKS, Tick, par_resize};
 
 /// How far a typical facet is moved, before the first step, to see how its velocity responds: a
 /// share of its rise.
@@ -85,7 +85,7 @@ impl LawEvaluator<'_> {
         readings: &mut Vec<Reading>,
         histories: &mut Vec<VelocityHistory>,
     ) -> Result<StepEstimate, Error> {
-        readings.resize(parts.offset.len(), Reading::default());
+        par_resize(readings, parts.offset.len());
         let at_rest = Clock::new(parts, 0.0, 0.0);
         self.read(mesh.view(parts), &at_rest, 0.0, FacetId::new, readings)?;
         let speeds = Speeds::of(parts, readings);

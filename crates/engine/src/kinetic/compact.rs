@@ -1,11 +1,13 @@
 //! Writing the end of a step out as a surface. It has no gaps, and keeps the spatial order: facets
 //! stay in their order, and each piece follows its ancestor.
 
-use facetflow_kernel::{FacetId, Parts, Side};
+use facetflow_kernel::{FacetId, Parts};
 use rayon::prelude::*;
 
+use super::buffer::par_resize;
 use super::mesh::KineticMesh;
 use super::time::Tick;
+use super::view::View;
 
 /// Cuts a slice into consecutive parts of the given lengths.
 fn cut<T>(mut all: &mut [T], lengths: impl Iterator<Item = usize>) -> Vec<&mut [T]> {
@@ -34,54 +36,60 @@ pub(crate) struct Extremes {
     pub image: u8,
 }
 
-impl KineticMesh {
-    /// Fills the arrays of `next`, and `carried` with each new facet's entry of `values`. With the
-    /// extremes comes each surviving facet's new id, by its present one.
-    pub fn compact<T: Copy + Default + Send + Sync>(
-        &self,
-        parts: &Parts,
-        next: &mut Parts,
-        values: &[T],
-        carried: &mut Vec<T>,
-    ) -> (Extremes, Vec<FacetId>) {
-        let mut tiles: Vec<Survivors> =
-            (0..self.tiles.len()).into_par_iter().map(|tile| self.survivors(parts, tile)).collect();
-        let mut count = 0;
-        let mut side_count = 0;
-        for tile in &mut tiles {
-            tile.first_facet = count;
-            tile.first_side = side_count;
-            count += tile.facets.len();
-            side_count += tile.sides;
-        }
-        let renumbered = self.renumbering(&tiles);
+/// Where each surviving facet goes in the new surface.
+pub(crate) struct Compaction<'a> {
+    view: View<'a>,
+    tiles: Vec<Survivors>,
+    /// The new ids, by the present ones.
+    renumbered: Vec<FacetId>,
+}
 
-        next.wraps = self.shared.wraps.renumbered(|facet| Some(renumbered[facet]));
-        next.orientation.resize(count, 0);
-        next.offset.resize(count, 0);
-        next.first_side.resize(count + 1, 0);
+impl Compaction<'_> {
+    /// A facet's id in the new surface, unless it is gone.
+    pub fn new_id(&self, facet: FacetId) -> Option<FacetId> {
+        self.view.is_living(facet).then(|| self.renumbered[facet])
+    }
+
+    /// Makes `carried` as long as the new surface, and cuts it by tile.
+    fn by_tile<'v, T: Copy + Default + Send>(&self, carried: &'v mut Vec<T>) -> Vec<&'v mut [T]> {
+        let counts = self.tiles.iter().map(|tile| tile.facets.len());
+        par_resize(carried, counts.clone().sum());
+        cut(carried, counts)
+    }
+
+    /// Fills `carried` with each new facet's entry of `values`.
+    pub fn carry<T: Copy + Default + Send + Sync>(&self, values: &[T], carried: &mut Vec<T>) {
+        self.by_tile(carried).into_par_iter().zip(&self.tiles).for_each(|(carried, tile)| {
+            for (value, survivor) in carried.iter_mut().zip(&tile.facets) {
+                *value = values[survivor.facet];
+            }
+        });
+    }
+
+    /// Fills the arrays of `next`.
+    pub fn write(&self, next: &mut Parts) -> Extremes {
+        let Self { view, tiles, renumbered } = self;
+        let side_count = tiles.iter().map(|tile| tile.sides).sum();
+        let count: usize = tiles.iter().map(|tile| tile.facets.len()).sum();
+        next.wraps = view.shared.wraps.renumbered(|facet| Some(renumbered[facet]));
+        par_resize(&mut next.first_side, count + 1);
         next.first_side[count] = side_count as u32;
-        next.sides.resize(side_count, Side::default());
-        carried.resize(count, T::default());
-        let counts = || tiles.iter().map(|tile| tile.facets.len());
+        par_resize(&mut next.sides, side_count);
         let outputs = (
-            cut(&mut next.orientation, counts()),
-            cut(&mut next.offset, counts()),
-            cut(&mut next.first_side, counts()),
+            self.by_tile(&mut next.orientation),
+            self.by_tile(&mut next.offset),
+            cut(&mut next.first_side, tiles.iter().map(|tile| tile.facets.len())),
             cut(&mut next.sides, tiles.iter().map(|tile| tile.sides)),
-            cut(carried, counts()),
         );
-        let view = self.view(parts);
         let extremes = outputs.into_par_iter().enumerate().map(
-            |(tile, (orientation, offset, first_side, sides, carried))| {
+            |(tile, (orientation, offset, first_side, sides))| {
                 let mut written = 0;
                 let mut image = 0;
                 for (index, &Survivor { facet, slot }) in tiles[tile].facets.iter().enumerate() {
                     orientation[index] = view.orientation(facet);
-                    offset[index] = self.shared.planes[facet].offset_at(Tick::END);
+                    offset[index] = view.shared.planes[facet].offset_at(Tick::END);
                     first_side[index] = (tiles[tile].first_side + written) as u32;
-                    carried[index] = values[facet];
-                    let ring = self.tiles[tile].ring(parts, slot as usize);
+                    let ring = view.tiles[tile].ring(view.parts, slot as usize);
                     for (new, old) in sides[written..][..ring.len()].iter_mut().zip(ring) {
                         *new = *old;
                         new.neighbour = renumbered[old.neighbour];
@@ -98,11 +106,26 @@ impl KineticMesh {
                 }
             },
         );
-        let extremes = extremes.reduce(Extremes::default, |a, b| Extremes {
+        extremes.reduce(Extremes::default, |a, b| Extremes {
             offset: a.offset.max(b.offset),
             image: a.image.max(b.image),
-        });
-        (extremes, renumbered)
+        })
+    }
+}
+
+impl KineticMesh {
+    pub fn compaction<'a>(&'a self, parts: &'a Parts) -> Compaction<'a> {
+        let mut tiles: Vec<Survivors> =
+            (0..self.tiles.len()).into_par_iter().map(|tile| self.survivors(parts, tile)).collect();
+        let mut count = 0;
+        let mut side_count = 0;
+        for tile in &mut tiles {
+            tile.first_facet = count;
+            tile.first_side = side_count;
+            count += tile.facets.len();
+            side_count += tile.sides;
+        }
+        Compaction { view: self.view(parts), renumbered: self.renumbering(&tiles), tiles }
     }
 
     fn survivors(&self, parts: &Parts, index: usize) -> Survivors {

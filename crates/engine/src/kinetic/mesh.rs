@@ -7,6 +7,7 @@ use std::ops::Range;
 use facetflow_kernel::{FacetId, Parts, Side};
 use rayon::prelude::*;
 
+use super::buffer::par_resize;
 use super::journal::{Change, Journal, PerformedEvent};
 use super::mesh_mut::MeshMut;
 use super::motion::MovingPlane;
@@ -94,7 +95,7 @@ impl KineticMesh {
         shared.tile_bits = tile_bits;
         shared.tile_count = count.div_ceil(size);
         shared.planes.reserve_exact((count + count / 16).saturating_sub(shared.planes.len()));
-        shared.planes.resize(count, MovingPlane::default());
+        par_resize(&mut shared.planes, count);
         shared.old_pieces.clear();
         shared.wraps.clone_from(&parts.wraps);
         self.tiles.resize_with(shared.tile_count, Tile::default);

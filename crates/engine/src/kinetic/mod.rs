@@ -18,6 +18,7 @@
 //! another only through the rings that they rewrite. That lets tiles of facets run ahead on
 //! separate threads, to be put right afterwards where they meet.
 
+mod buffer;
 mod clock;
 mod compact;
 mod compare;
@@ -35,6 +36,7 @@ mod trace;
 mod undo;
 mod view;
 
+pub(crate) use buffer::par_resize;
 pub(crate) use clock::Clock;
 pub(crate) use journal::{Change, PerformedEvent};
 pub(crate) use linked::{Link, LinkedRing, links_of};

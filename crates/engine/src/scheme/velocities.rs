@@ -9,7 +9,7 @@ use super::{Step, Workspace};
 use crate::Error;
 use crate::dynamics::swept_volume::AreaCurve;
 use crate::dynamics::{Changeover, HoldingStep, Reading, TotalsShift, VelocityHistory};
-use crate::kinetic::{TICKS, Tick};
+use crate::kinetic::{TICKS, Tick, par_resize};
 
 /// Facets handled by one thread at a time.
 const CHUNK: usize = 2048;
@@ -73,7 +73,9 @@ impl Step<'_> {
         let Workspace { mesh, readings, histories, slowed, held, totals_correction, .. } =
             workspace;
         let (changeover, accounting) = (self.changeover(), &self.accounting);
-        histories.resize(readings.len(), VelocityHistory::default());
+        // With room for the pieces that split off, so that it is not moved during the step.
+        histories.reserve_exact((readings.len() * 17 / 16).saturating_sub(histories.len()));
+        par_resize(histories, readings.len());
         let facets = (&mut *histories, &*readings).into_par_iter().enumerate().with_min_len(CHUNK);
         facets.for_each(|(facet, (history, reading))| {
             *history = match self.histories.get(facet) {

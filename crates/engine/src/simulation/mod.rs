@@ -31,6 +31,8 @@ pub struct Simulation {
     workspace: Workspace,
     /// The arrays of the surface before, to be written over by the next.
     spare: Parts,
+    /// The most facets that a step has started with.
+    most_facets: usize,
     pub(crate) tuning: Tuning,
 }
 
@@ -52,6 +54,7 @@ impl Simulation {
             normals: (0..lattice.gradients.len()).map(|index| lattice.normal(index)).collect(),
             has_strips: lattice.has_collinear_gradients(),
             spare: empty_like(surface.parts()),
+            most_facets: 0,
             nucleation: Nucleation::new(&surface, &settings)?,
             surface,
             law,

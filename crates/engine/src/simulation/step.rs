@@ -14,6 +14,9 @@ use crate::profile::Phase;
 use crate::scheme::{Step, Workspace};
 use crate::{Error, Goal, Scheme, Settings};
 
+/// Below this, a run takes too little memory to spend time on saving it.
+const MANY_TILES: usize = 32;
+
 impl Simulation {
     /// Tiles are runs of facets, so these must lie together, which those of an import or of many
     /// nuclei need not. Held edges are found again by the next step.
@@ -173,15 +176,24 @@ impl Simulation {
 
     /// Makes the end of the step the surface.
     fn adopt(&mut self) -> Result<(), Error> {
-        let Workspace { mesh, histories, held, .. } = &self.workspace;
-        let parts = self.surface.parts();
-        let (extremes, renumbered) =
-            self.tuning.profile.in_equal_tasks(Phase::Storing, mesh.tile_count(), || {
-                mesh.compact(parts, &mut self.spare, histories, &mut self.progress.histories)
-            });
-        let view = mesh.view(parts);
-        let renumbered = |facet| view.is_living(facet).then(|| renumbered[facet]);
-        let held = held.carried_to(&self.spare, histories, renumbered);
+        let saves_memory = self.is_near_peak_memory();
+        let Workspace { mesh, readings, histories, held, .. } = &mut self.workspace;
+        let (profile, tiles) = (&self.tuning.profile, mesh.tile_count());
+        if saves_memory {
+            *readings = Vec::new();
+        }
+        let compaction = profile.in_equal_tasks(Phase::Storing, tiles, || {
+            let compaction = mesh.compaction(self.surface.parts());
+            compaction.carry(histories, &mut self.progress.histories);
+            compaction
+        });
+        if saves_memory {
+            *histories = Vec::new();
+        }
+        let extremes =
+            profile.in_equal_tasks(Phase::Storing, tiles, || compaction.write(&mut self.spare));
+        let held = held
+            .carried_to(&self.spare, &self.progress.histories, |facet| compaction.new_id(facet));
         let empty = empty_like(&self.spare);
         let mut next = Surface::from_valid_parts(std::mem::replace(&mut self.spare, empty));
         if extremes.offset > MAX_OFFSET as u64 / 4 || extremes.image > MAX_IMAGE / 2 {
@@ -202,7 +214,18 @@ impl Simulation {
             breach: Invariant::SideHasTwin.breach(),
         })?;
         self.progress.held = held;
-        self.spare = std::mem::replace(&mut self.surface, next).into_parts();
+        let last = std::mem::replace(&mut self.surface, next);
+        if !saves_memory {
+            self.spare = last.into_parts();
+        }
         Ok(())
+    }
+
+    /// Whether the surface is large, and nearly as large as it has been. Arrays are then freed
+    /// between their uses, which is slower than writing over them.
+    fn is_near_peak_memory(&mut self) -> bool {
+        let count = self.surface.facet_count();
+        self.most_facets = self.most_facets.max(count);
+        count >> self.tuning.tile_bits >= MANY_TILES && 4 * count > 3 * self.most_facets
     }
 }

@@ -240,7 +240,7 @@ impl HeldEdges {
     }
 
     /// The held edges that are still there in `next`, the surface at the end of the step, in order.
-    /// `renumbered` gives a facet's id in it, unless the facet is gone.
+    /// `renumbered` gives a facet's id in it, unless the facet is gone. `histories` are by those ids.
     pub fn carried_to(
         &self,
         next: &Parts,
@@ -253,7 +253,8 @@ impl HeldEdges {
             passed.flat_map(|(constraint, _)| constraint.edge.facets).collect();
         passed.sort_unstable();
         let is_disturbed = |facet: FacetId| {
-            histories[facet].change.is_some() || passed.binary_search(&facet).is_ok()
+            renumbered(facet).is_none_or(|new| histories[new].change.is_some())
+                || passed.binary_search(&facet).is_ok()
         };
         let all = self.constraints.par_iter().zip(&self.fates).with_min_len(CHUNK);
         let mut held: Vec<HeldEdge> = all
