@@ -94,7 +94,6 @@ impl KineticMesh {
         shared.starting = count;
         shared.tile_bits = tile_bits;
         shared.tile_count = count.div_ceil(size);
-        shared.planes.reserve_exact((count + count / 16).saturating_sub(shared.planes.len()));
         par_resize(&mut shared.planes, count);
         shared.old_pieces.clear();
         shared.wraps.clone_from(&parts.wraps);

@@ -149,8 +149,7 @@ impl Predictor {
         let mut loops = 0;
         let (first, again) = sides[1..].split_at_mut(count);
         for ((rough, copy), side) in first.iter_mut().zip(again).zip(ring) {
-            *rough = RoughSide::new(view, own, side, now.rough);
-            *copy = *rough;
+            [*rough, *copy] = [RoughSide::new(view, own, side, now.rough); 2];
             loops += u32::from(side.ends_loop);
         }
         if loops != 1 {

@@ -73,8 +73,6 @@ impl Step<'_> {
         let Workspace { mesh, readings, histories, slowed, held, totals_correction, .. } =
             workspace;
         let (changeover, accounting) = (self.changeover(), &self.accounting);
-        // With room for the pieces that split off, so that it is not moved during the step.
-        histories.reserve_exact((readings.len() * 17 / 16).saturating_sub(histories.len()));
         par_resize(histories, readings.len());
         let facets = (&mut *histories, &*readings).into_par_iter().enumerate().with_min_len(CHUNK);
         facets.for_each(|(facet, (history, reading))| {
