@@ -73,7 +73,8 @@ fn snapshot(view: View<'_>, facets: &[FacetId], tick: f64) -> Parts {
 
 #[test]
 fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
-    let (audited, mut performed) = (Arc::new(AtomicU64::new(0)), 0);
+    let [audited, with_linked_ring] = [0; 2].map(|count| Arc::new(AtomicU64::new(count)));
+    let mut performed = 0;
     for (seed, policy) in [(0, "energy"), (1, "random"), (2, "self-reinforcing"), (3, "switch")] {
         for start in starts(200, seed) {
             let settings = Settings { accuracy: 0.2, seed, ..Settings::default() };
@@ -84,7 +85,7 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                 settings,
             )
             .unwrap();
-            let audited = Arc::clone(&audited);
+            let [audited, with_linked_ring] = [&audited, &with_linked_ring].map(Arc::clone);
             simulation.tuning.audit = Some(Box::new(move |view, now| {
                 let facets = view.facets();
                 let next = facets
@@ -92,9 +93,10 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                     .map(|&facet| view.record(facet).forecast.time)
                     .fold(TICKS as f64, f64::min);
                 // An instant may be performed in parts; the mesh is whole after the last. A linked
-                // ring is whole only at a pause.
-                let is_stored = facets.iter().all(|&facet| view.linked(facet).is_none());
-                if is_stored && next > now * (1.0 + 1e-14) {
+                // ring is whole only at a pause, so the check of the step's end stands for it.
+                if facets.iter().any(|&facet| view.linked(facet).is_some()) {
+                    with_linked_ring.fetch_add(1, Ordering::Relaxed);
+                } else if next > now * (1.0 + 1e-14) {
                     Surface::from_parts(snapshot(view, &facets, 0.5 * (now + next))).unwrap();
                     audited.fetch_add(1, Ordering::Relaxed);
                 }
@@ -104,12 +106,14 @@ fn the_whole_mesh_is_valid_after_every_event_under_random_velocities() {
                     Err(crate::Error::Wrapped { .. }) => break,
                     outcome => outcome.unwrap(),
                 }
+                simulation.surface().check().unwrap();
             }
             performed += simulation.take_counts().iter().map(|count| count.1).sum::<u64>();
         }
     }
     let audited = audited.load(Ordering::Relaxed);
-    assert!(audited > 8000 && audited * 100 > performed * 99, "{audited} of {performed}");
+    let seen = audited + with_linked_ring.load(Ordering::Relaxed);
+    assert!(audited > 8000 && seen * 100 > performed * 99, "{audited} and {seen} of {performed}");
 }
 
 /// A facet's orientation, offset and number of sides.
