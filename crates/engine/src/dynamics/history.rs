@@ -156,7 +156,7 @@ impl VelocityHistory {
     }
 
     /// Takes a reading, and returns the history of the interval ahead.
-    #[inline]
+    #[inline(always)]
     pub fn next(
         &self,
         reading: &Reading,

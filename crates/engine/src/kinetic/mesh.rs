@@ -67,6 +67,11 @@ impl JournalChanges {
         }
     }
 
+    /// The facets that its events changed, some of them more than once.
+    pub fn facets(&self) -> impl Iterator<Item = FacetId> {
+        self.changed.iter().map(|&(facet, _)| facet)
+    }
+
     /// Each event's rough time, and the facets that it changed.
     pub fn by_event(&self) -> impl Iterator<Item = (f64, &[(FacetId, Change)])> {
         self.events

@@ -11,7 +11,7 @@ use facetflow_kernel::FacetId;
 use super::record::Forecast;
 use super::time::{Instant, Tick};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Queued {
     /// Positive floats are in the order of their bits.
     time_bits: u64,
@@ -24,34 +24,74 @@ impl Queued {
     pub fn is_for(&self, forecast: &Forecast) -> bool {
         forecast.time.to_bits() == self.time_bits
     }
+
+    #[inline]
+    fn may_be_due(&self, end: Tick) -> bool {
+        Instant::rough_order(f64::from_bits(self.time_bits), end.rough()) != Some(Ordering::Greater)
+    }
 }
 
+impl Ord for Queued {
+    /// As one number, which takes no branch.
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let key = |entry: &Self| u128::from(entry.time_bits) << 64 | u128::from(entry.facet.0);
+        key(self).cmp(&key(other))
+    }
+}
+
+impl PartialOrd for Queued {
+    #[inline]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// Only what is due before the next pause is kept in order, so the heap stays small.
 #[derive(Clone, Debug, Default)]
-pub(super) struct EventQueue(BinaryHeap<Reverse<Queued>>);
+pub(super) struct EventQueue {
+    due: BinaryHeap<Reverse<Queued>>,
+    later: Vec<Queued>,
+    /// The pause that the two are divided by, once there is one.
+    end: Option<Tick>,
+}
 
 impl EventQueue {
     /// Queues a facet, unless it does not fail in this step.
     #[inline]
     pub fn push(&mut self, facet: FacetId, forecast: Forecast) {
         if forecast.time.is_finite() {
-            self.0.push(Reverse(Queued { time_bits: forecast.time.to_bits(), facet }));
+            let entry = Queued { time_bits: forecast.time.to_bits(), facet };
+            match self.end.is_some_and(|end| entry.may_be_due(end)) {
+                true => self.due.push(Reverse(entry)),
+                false => self.later.push(entry),
+            }
         }
     }
 
     /// Takes the next entry that may be due by `end`.
     #[inline]
     pub fn pop_due(&mut self, end: Tick) -> Option<Queued> {
-        let time = f64::from_bits(self.0.peek()?.0.time_bits);
-        let is_late = Instant::rough_order(time, end.rough()) == Some(Ordering::Greater);
-        if is_late { None } else { self.0.pop().map(|entry| entry.0) }
+        self.divide_at(end);
+        self.due.pop().map(|entry| entry.0)
+    }
+
+    #[inline]
+    fn divide_at(&mut self, end: Tick) {
+        if self.end.replace(end) != Some(end) {
+            self.later.extend(self.due.drain().map(|entry| entry.0));
+            self.due.extend(self.later.extract_if(.., |entry| entry.may_be_due(end)).map(Reverse));
+        }
     }
 
     /// Empties the queue, in no particular order.
     pub fn drain(&mut self) -> impl Iterator<Item = FacetId> {
-        self.0.drain().map(|entry| entry.0.facet)
+        self.due.drain().map(|entry| entry.0).chain(self.later.drain(..)).map(|entry| entry.facet)
     }
 
     pub fn clear(&mut self) {
-        self.0.clear();
+        self.due.clear();
+        self.later.clear();
+        self.end = None;
     }
 }

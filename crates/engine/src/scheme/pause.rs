@@ -137,6 +137,10 @@ fn note_own(
 ) -> (Vec<FacetId>, Vec<Note>) {
     let mut reshaped = Vec::new();
     let mut others = Vec::new();
+    // Read apart from the branches below, the waits for memory overlap.
+    for facet in journal.facets() {
+        std::hint::black_box(histories.get(facet.index() - first).map(|history| history.at));
+    }
     for (facet, change, tick) in notes(journal) {
         match histories.get_mut(facet.index() - first) {
             Some(history) => {
