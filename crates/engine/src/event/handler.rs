@@ -4,7 +4,7 @@
 //! trial of a resolution. Neither shows outside this module.
 
 use facetflow_kernel::surgery::{CoplanarJoin, Unfolder};
-use facetflow_kernel::{FacetId, Lattice};
+use facetflow_kernel::{FacetId, Lattice, MAX_IMAGE};
 
 use super::builder::PatchBuilder;
 use super::choice::PolicyChoices;
@@ -111,7 +111,7 @@ impl EventHandler {
                 Err(Abort::NeedsTrials(count)) => self
                     .try_each(mesh, context, count)
                     .and_then(|()| self.attempt(mesh, context, None)),
-                Err(Abort::Obstructed) => return Err(self.diagnose(mesh, facet)),
+                Err(Abort::Obstructed) => return Err(self.diagnose(mesh, context, facet)),
                 Err(Abort::Interrupted(interrupt)) => return Err(interrupt),
             };
         }
@@ -120,9 +120,18 @@ impl EventHandler {
     /// Whether the box, a tie or the engine is to blame for a patch that has no resolution. Each of
     /// the first two has to be shown.
     #[cold]
-    fn diagnose(&mut self, mesh: &mut MeshMut<'_>, facet: FacetId) -> Interrupt {
+    fn diagnose(
+        &mut self,
+        mesh: &mut MeshMut<'_>,
+        context: &Context<'_>,
+        facet: FacetId,
+    ) -> Interrupt {
         let patch = &self.state.patch;
-        if patch.has_sixfold_junction() {
+        // One long step can join a band round the box many times over, beyond what images can count.
+        let is_far = |boxes: i8| boxes.unsigned_abs() > MAX_IMAGE;
+        if patch.dart_ids().flat_map(|dart| patch[dart].across).any(is_far) {
+            Error::Wrapped { time: context.clock.time(self.state.time.rough) }.into()
+        } else if patch.has_sixfold_junction() {
             let closing = PatchBuilder { state: &mut self.state, mesh }.closing(facet);
             closing.map_or_else(Interrupt::from, |closing| {
                 Interrupt::SixfoldJunction(Box::new(closing))

@@ -2,7 +2,7 @@
 //!
 //! A tile that runs ahead is still a valid mesh, so a broken invariant stops the run in any pass.
 
-use facetflow_kernel::{FacetId, Parts};
+use facetflow_kernel::{FacetId, MAX_IMAGE, Parts};
 use rayon::prelude::*;
 
 use super::audit::audit_facets;
@@ -135,7 +135,7 @@ fn broken(context: &Context<'_>, invariant: Invariant, place: [f64; 3], tick: Ti
 }
 
 /// Performs one event and, in a debug build, audits it. A planted fault is left to the checks that
-/// every build has.
+/// every build has. Beyond `MAX_IMAGE` boxes, images overflow and a breach shows no bug.
 #[inline]
 fn perform(
     mesh: &mut MeshMut<'_>,
@@ -146,7 +146,15 @@ fn perform(
     handler.perform(mesh, context, facet)?;
     if cfg!(debug_assertions) && !mesh.view().has_planted_fault() {
         let touched = mesh.touched_with(facet);
-        audit_facets(mesh.view(), &touched, handler.time())?;
+        let view = mesh.view();
+        if let Err(breach) = audit_facets(view, &touched, handler.time()) {
+            let sides = touched.iter().flat_map(|&facet| view.ring(facet));
+            let is_far = |boxes: i8| boxes.unsigned_abs() > MAX_IMAGE;
+            return Err(match sides.flat_map(|side| side.image).any(is_far) {
+                true => Error::Wrapped { time: context.clock.time(handler.time().rough) }.into(),
+                false => breach.into(),
+            });
+        }
     }
     Ok(())
 }
